@@ -1,0 +1,1 @@
+"""Plan charging and swapping stations for battery-electric freight rail."""

@@ -1,0 +1,107 @@
+"""Check a plan from anywhere: replay its decisions, and compare what it states with the result."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from railcharge.model.decisions import Decisions, Schedule, Service
+from railcharge.model.plan import Plan, TrainPlan, TrainStop
+from railcharge.model.replay import Breach, replay
+from railcharge.model.scenario import Scenario
+from railcharge.model.trips import Problem, build_problem
+
+TOLERANCE = 1e-6  # on energy and hours
+STATED_TOLERANCE = 1e-4  # on stated charges and, relatively, on the totals
+_RULE_OF_ACTION = {"none": 4, "swap": 5, "charge": 6}
+
+
+def check(scenario: Scenario, plan: Plan) -> list[Breach]:
+    """Each rule that the plan breaks, under the plan's own weights. Empty for a valid plan."""
+    problem = replace(
+        build_problem(scenario), cost_weight=plan.cost_weight, delay_weight=plan.delay_weight
+    )
+    if mismatches := list(_shape_breaches(problem, plan)):
+        return mismatches
+    rows = {station.name: row for row, station in enumerate(scenario.stations)}
+    by_name = {train.name: train for train in plan.trains}
+    trains = [by_name[train.name] for train in scenario.trains]
+    decisions = Decisions(
+        frozenset(map(rows.__getitem__, plan.stations)), tuple(map(_schedule, trains))
+    )
+    replayed, breaches = replay(problem, decisions, TOLERANCE)
+    for stated, actual in zip(trains, replayed.trains, strict=True):
+        breaches += _misstated_stops(stated, actual)
+    return [*breaches, *_misstated_totals(plan, replayed)]
+
+
+def _shape_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    """Ways in which the plan is not about this scenario at all."""
+    if not plan.trains:
+        yield Breach(1, f"there is no plan to check: its status is {plan.status}")
+        return
+    known = {station.name for station in problem.scenario.stations}
+    yield from (
+        Breach(8, f"there is no station “{name}”") for name in plan.stations if name not in known
+    )
+    unmatched = list(plan.trains)
+    for trip in problem.trips:
+        name = trip.train.name
+        train = next((train for train in unmatched if train.name == name), None)
+        if train is None:
+            yield Breach(1, f"“{name}” is missing from the plan")
+            continue
+        unmatched.remove(train)
+        if [stop.station for stop in train.stops] != [problem.name(s.station) for s in trip.stops]:
+            yield Breach(1, f"the stops of “{name}” are not those of its route")
+        elif any(len(stop.batteries) != trip.train.batteries for stop in train.stops):
+            yield Breach(1, f"“{name}” should list {trip.train.batteries} batteries at every stop")
+    yield from (Breach(1, f"the scenario has no further train “{t.name}”") for t in unmatched)
+
+
+def _schedule(train: TrainPlan) -> Schedule:
+    def service(stop: TrainStop) -> Service:
+        numbered = list(enumerate(stop.batteries))
+        return Service(
+            # A negative time is replayed as none, and so is reported as misstated.
+            charge_hours={n: max(0.0, b.hours) for n, b in numbered if b.action == "charge"},
+            swapped=tuple(n for n, b in numbered if b.action == "swap"),
+            stand_hours=stop.depart - stop.arrive,
+        )
+
+    return dict(enumerate(map(service, train.stops)))
+
+
+def _misstated_stops(stated: TrainPlan, actual: TrainPlan) -> Iterator[Breach]:
+    # A slip shifts all later clocks and charges. Only the first of each kind is worth naming.
+    named = set()
+    for said, real in zip(stated.stops, actual.stops, strict=True):
+        for kind, rule, what, value, truth, tolerance in _figures(said, real):
+            if abs(value - truth) > tolerance and kind not in named:
+                named.add(kind)
+                place = f"“{stated.name}” at “{said.station}”"
+                yield Breach(rule, f"{place} states {what} as {value:.6g}, but it is {truth:.6g}")
+
+
+def _figures(
+    said: TrainStop, real: TrainStop
+) -> Iterator[tuple[str, int, str, float, float, float]]:
+    yield "clock", 1, "its arrival", said.arrive, real.arrive, TOLERANCE
+    yield "wait", 3, "its planned wait", said.wait, real.wait, TOLERANCE
+    yield "delay", 3, "its delay", said.delay, real.delay, TOLERANCE
+    pairs = list(enumerate(zip(said.batteries, real.batteries, strict=True), start=1))
+    for number, (one, true) in pairs:
+        what = f"battery {number}'s SOC on arrival"
+        yield "soc", 2, what, one.soc_arrive, true.soc_arrive, STATED_TOLERANCE
+    for number, (one, true) in pairs:
+        rule, what = _RULE_OF_ACTION[one.action], f"battery {number}'s SOC on departure"
+        yield "soc", rule, what, one.soc_depart, true.soc_depart, STATED_TOLERANCE
+        yield "hours", rule, f"battery {number}'s hours", one.hours, true.hours, TOLERANCE
+
+
+def _misstated_totals(stated: Plan, actual: Plan) -> Iterator[Breach]:
+    for total in ("setup_cost", "delay_hours", "objective"):
+        value, truth = getattr(stated, total), getattr(actual, total)
+        if value is None or not math.isclose(
+            value, truth, rel_tol=STATED_TOLERANCE, abs_tol=TOLERANCE
+        ):
+            yield Breach(9, f"{total} is stated as {value}, but it is {truth:.6g}")

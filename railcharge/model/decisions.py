@@ -1,0 +1,69 @@
+"""What a solver decides. Charges, clocks and costs follow from it in the replay."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from railcharge.model.battery import charged
+from railcharge.model.trips import Stop, Trip
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """What a train does at one stop. Batteries count from 0 at the front.
+
+    The train stands as briefly as the rules allow, unless ``stand_hours`` says how long.
+    """
+
+    charge_hours: Mapping[int, float] = field(default_factory=dict)
+    swapped: tuple[int, ...] = ()
+    stand_hours: float | None = None
+
+    @classmethod
+    def charge(cls, batteries: Iterable[int], hours: float) -> "Service":
+        return cls(charge_hours=dict.fromkeys(batteries, hours))
+
+    @classmethod
+    def swap(cls, batteries: Iterable[int]) -> "Service":
+        return cls(swapped=tuple(batteries))
+
+    @property
+    def longest_charge_hours(self) -> float:
+        return max(self.charge_hours.values(), default=0.0)
+
+    def busy_hours(self, stop: Stop) -> float:
+        """The time that the work takes."""
+        charging = self.longest_charge_hours + stop.connect_hours if self.charge_hours else 0.0
+        return max(charging, stop.swap_hours if self.swapped else 0.0)
+
+    def delay_hours(self, stop: Stop) -> float:
+        """The least delay that the work causes."""
+        return max(0.0, self.busy_hours(stop) - stop.wait_hours)
+
+    def apply(self, socs: Sequence[float], stop: Stop) -> list[float]:
+        after = list(socs)
+        for battery, hours in self.charge_hours.items():
+            after[battery] = charged(socs[battery], hours, stop.decay)
+        for battery in self.swapped:
+            after[battery] = 1.0
+        return after
+
+
+# A train's services by the position of the stop on its trip. It does nothing at the others.
+Schedule = dict[int, Service]
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """The stations to build, by table row, and a schedule for each trip in order."""
+
+    stations: frozenset[int]
+    schedules: tuple[Schedule, ...]
+
+
+def schedule_delay_hours(trip: Trip, schedule: Schedule) -> float:
+    return sum(service.delay_hours(trip.stops[at]) for at, service in schedule.items())
+
+
+def used_stations(trips: Iterable[Trip], schedules: Iterable[Schedule]) -> frozenset[int]:
+    pairs = zip(trips, schedules, strict=True)
+    return frozenset(trip.stops[at].station for trip, schedule in pairs for at in schedule)

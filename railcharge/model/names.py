@@ -1,0 +1,26 @@
+"""Names as people type them."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
+_ODD_SPACE = re.compile(r"\r\n|[^\S ]")
+
+
+def clean_name(text: str) -> str:
+    """The text on one line, without control characters or space around it."""
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub("", _ODD_SPACE.sub(" ", text))).strip()
+
+
+def name_key(text: str) -> str:
+    """What two spellings of one name share: case, spaces and letter width do not count."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A clause that offers the nearest known name, or nothing if none is near."""
+    by_key = {name_key(each): each for each in known}
+    nearest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.5)
+    return f"; did you mean “{by_key[nearest[0]]}”?" if nearest else ""

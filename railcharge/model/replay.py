@@ -1,0 +1,172 @@
+"""The rules. Replaying decisions gives the plan's charges, clocks and costs, and what it breaks."""
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass
+
+from railcharge.model.battery import NO_SHORTFALL, run_leg
+from railcharge.model.decisions import Decisions, Schedule, Service
+from railcharge.model.plan import BatteryStop, Plan, TrainPlan, TrainStop
+from railcharge.model.trips import Problem, Stop, Trip
+
+RULES = {
+    1: "route and timetable",
+    2: "running on the batteries",
+    3: "planned waits",
+    4: "one service, at a built station",
+    5: "swapping",
+    6: "charging",
+    7: "chargers and spares",
+    8: "where to build",
+    9: "objective",
+}
+_NOTHING = Service()
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A broken rule, by its number in docs/model.md."""
+
+    rule: int
+    message: str
+
+    def __str__(self) -> str:
+        return f"Rule {self.rule} ({RULES[self.rule]}): {self.message}"
+
+
+def replay(
+    problem: Problem, decisions: Decisions, tolerance: float = NO_SHORTFALL
+) -> tuple[Plan, list[Breach]]:
+    """The plan that the decisions lead to. It is valid only if the list of breaches is empty."""
+    breaches = list(_building_breaches(problem, decisions.stations))
+    trains = []
+    for trip, schedule in zip(problem.trips, decisions.schedules, strict=True):
+        train, broken = _replay_trip(problem, trip, schedule, decisions.stations, tolerance)
+        trains.append(train)
+        breaches += broken
+    built = [problem.scenario.stations[row] for row in sorted(decisions.stations)]
+    setup_cost = sum((station.cost or 0.0 for station in built), start=0.0)
+    runs = (trip.train.runs for trip in problem.trips)
+    delay_hours = sum(count * train.delay_hours for count, train in zip(runs, trains, strict=True))
+    plan = Plan(
+        objective=problem.cost_weight * setup_cost + problem.delay_weight * delay_hours,
+        cost_weight=problem.cost_weight,
+        delay_weight=problem.delay_weight,
+        setup_cost=setup_cost,
+        delay_hours=delay_hours,
+        stations=[station.name for station in built],
+        trains=trains,
+    )
+    return plan, breaches
+
+
+def walk(trip: Trip, schedule: Schedule) -> Iterator[tuple[list[float], list[float], float]]:
+    """For each stop: the SOCs on arrival and on departure, and the energy its leg left over."""
+    leaving = [1.0] * trip.train.batteries
+    for at, stop in enumerate(trip.stops):
+        arriving, left_over = run_leg(leaving, stop.energy, trip.train.reserve)
+        leaving = schedule[at].apply(arriving, stop) if at in schedule else arriving
+        yield arriving, leaving, left_over
+
+
+def first_short_stop(trip: Trip, schedule: Schedule) -> int | None:
+    """The first stop that the train cannot reach, if there is one."""
+    states = enumerate(walk(trip, schedule))
+    return next((at for at, (_, _, short) in states if short >= NO_SHORTFALL), None)
+
+
+def _building_breaches(problem: Problem, built: Set[int]) -> Iterator[Breach]:
+    for row in sorted(built - problem.costs.keys()):
+        why = "has no cost" if problem.scenario.stations[row].cost is None else "is excluded"
+        yield Breach(8, f"“{problem.name(row)}” is built, but it {why}")
+    for row in sorted(problem.required - built):
+        yield Breach(8, f"“{problem.name(row)}” is required, but it is not built")
+
+
+def _replay_trip(
+    problem: Problem, trip: Trip, schedule: Schedule, built: Set[int], tolerance: float
+) -> tuple[TrainPlan, list[Breach]]:
+    stops: list[TrainStop] = []
+    breaches: list[Breach] = []
+    clock = trip.train.depart_hour
+    for at, (arriving, leaving, short) in enumerate(walk(trip, schedule)):
+        stop, service = trip.stops[at], schedule.get(at, _NOTHING)
+        name = problem.name(stop.station)
+        broken = []
+        if short >= tolerance:
+            broken.append((2, f"runs {short * trip.train.battery_kwh:,.2f} kWh short on the way"))
+        stand_hours = stop.wait_hours
+        if service is not _NOTHING:
+            stand_hours = max(stand_hours, service.busy_hours(stop))
+            if service.stand_hours is not None:
+                stand_hours = service.stand_hours
+            broken += _standing_breaches(trip, at, service, stand_hours, tolerance)
+            broken += _service_breaches(problem, trip, at, service, built)
+            if service.charge_hours and _needs_every_battery_full(trip, at, arriving, tolerance):
+                broken.append((6, "charges, but the next leg needs every battery full"))
+        breaches += (
+            Breach(rule, f"“{trip.train.name}” at “{name}” {what}") for rule, what in broken
+        )
+        arrive = clock + stop.hours
+        clock = arrive + stand_hours
+        delay = max(0.0, stand_hours - stop.wait_hours)
+        batteries = _battery_stops(stop, service, arriving, leaving)
+        stops.append(TrainStop(name, arrive, clock, stop.wait_hours, delay, batteries))
+    return TrainPlan(trip.train.name, stops), breaches
+
+
+def _is_end(trip: Trip, at: int) -> bool:
+    return at in (0, len(trip.stops) - 1)
+
+
+def _needs_every_battery_full(trip: Trip, at: int, socs: Sequence[float], tolerance: float) -> bool:
+    if _is_end(trip, at) or min(socs) > 1 - tolerance:
+        return False
+    return abs(trip.stops[at + 1].energy - trip.capacity) < NO_SHORTFALL
+
+
+def _standing_breaches(
+    trip: Trip, at: int, service: Service, stand_hours: float, tolerance: float
+) -> Iterator[tuple[int, str]]:
+    stop = trip.stops[at]
+    if _is_end(trip, at):
+        if service.charge_hours or service.swapped or abs(stand_hours) > tolerance:
+            yield 1, "is served or stands at an end of its route"
+        return
+    if stand_hours < stop.wait_hours - tolerance:
+        yield 3, f"stands {stand_hours:g} h, less than its planned wait of {stop.wait_hours:g} h"
+    if service.swapped and stand_hours < stop.swap_hours - tolerance:
+        yield 5, f"stands {stand_hours:g} h, but a swap takes {stop.swap_hours:g} h"
+    charging_hours = service.longest_charge_hours + stop.connect_hours
+    if service.charge_hours and stand_hours < charging_hours - tolerance:
+        yield 6, f"stands {stand_hours:g} h, but its charge takes {charging_hours:g} h"
+
+
+def _service_breaches(
+    problem: Problem, trip: Trip, at: int, service: Service, built: Set[int]
+) -> Iterator[tuple[int, str]]:
+    if _is_end(trip, at) or not (service.charge_hours or service.swapped):
+        return
+    row = trip.stops[at].station
+    station = problem.scenario.stations[row]
+    if row not in built:
+        yield 4, "is served, but no station is built there"
+    if service.charge_hours and service.swapped:
+        yield 4, "both charges and swaps"
+    if station.spares is not None and len(service.swapped) > station.spares:
+        yield 7, f"swaps {len(service.swapped)} of its batteries; spares there: {station.spares}"
+    if station.chargers is not None and (count := len(service.charge_hours)) > station.chargers:
+        yield 7, f"charges {count} of its batteries; chargers there: {station.chargers}"
+
+
+def _battery_stops(
+    stop: Stop, service: Service, arriving: Sequence[float], leaving: Sequence[float]
+) -> list[BatteryStop]:
+    batteries = []
+    for battery, socs in enumerate(zip(arriving, leaving, strict=True)):
+        if battery in service.swapped:
+            batteries.append(BatteryStop("swap", stop.swap_hours, *socs))
+        elif battery in service.charge_hours:
+            batteries.append(BatteryStop("charge", service.charge_hours[battery], *socs))
+        else:
+            batteries.append(BatteryStop("none", 0.0, *socs))
+    return batteries

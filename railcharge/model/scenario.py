@@ -1,0 +1,298 @@
+"""A scenario: its settings and four flat tables. Each field is defined here and nowhere else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from railcharge.model.names import clean_name
+
+FORMAT = 1
+MAX_ROWS = {"stations": 5_000, "trains": 500, "links": 50_000, "legs": 500_000}
+MAX_STOPS = 500_000
+MAX_BATTERIES = 20
+
+
+@dataclass(frozen=True)
+class About:
+    """What people are told of a field, and what else they call it (``|`` between spellings)."""
+
+    label: str
+    unit: str
+    help: str
+    spellings: str = ""
+
+
+def _refuse_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _tidy(text: str) -> str:
+    if not (name := clean_name(text)):
+        raise ValueError("should not be blank")
+    return name
+
+
+_NUMBER = BeforeValidator(_refuse_truth_value)
+# The ceilings are far above any railway's figures. They keep the arithmetic finite.
+Name = Annotated[str, Field(max_length=200), AfterValidator(_tidy)]
+Signed = Annotated[float, Field(ge=-1e9, le=1e9), _NUMBER]
+Amount = Annotated[float, Field(ge=0, le=1e12), _NUMBER]
+Positive = Annotated[float, Field(ge=1e-3, le=1e12), _NUMBER]
+Hours = Annotated[float, Field(ge=0, le=1e6), _NUMBER]
+Count = Annotated[int, Field(ge=0, le=10**9), _NUMBER]
+Rate = Annotated[float, Field(gt=0, lt=1), _NUMBER]
+Latitude = Annotated[float, Field(ge=-90, le=90), _NUMBER]
+Longitude = Annotated[float, Field(ge=-180, le=180), _NUMBER]
+
+_CHARGE_RATE = About(
+    "Charge rate",
+    "share/h",
+    "Share of the missing charge that a battery gains in an hour.",
+    "charging rate|rate",
+)
+_SWAP_HOURS = About(
+    "Swap time", "h", "Time to swap, however many batteries.", "swapping time|swap duration"
+)
+_CONNECT_HOURS = About(
+    "Connect time", "h", "Time lost to plugging in and out.", "connection time|plug time"
+)
+_WAIT_SPELLINGS = "wait|wait time|waiting time|waiting hours|dwell|dwell time|dwell hours"
+
+
+class Record(BaseModel):
+    """A row of a table. An absent field, a null and an empty text all mean the default."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        serialize_by_alias=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_empty(cls, given: object) -> object:
+        if not isinstance(given, Mapping):
+            return given
+        return {key: value for key, value in given.items() if value is not None and value != ""}
+
+
+class Settings(Record):
+    cost_weight: Annotated[
+        Amount,
+        About("Weight on setup cost", "", "What one million of setup cost counts for (αF)."),
+    ] = 1.0
+    delay_weight: Annotated[
+        Amount,
+        About(
+            "Weight on delay",
+            "",
+            "What an hour of delay counts for (αD). 3 prices an hour's delay on every run at "
+            "3 million of capital: for a daily train over 20 years at 7%, that is 776 an hour.",
+        ),
+    ] = 3.0
+    charge_rate: Annotated[Rate, _CHARGE_RATE] = 0.4
+    swap_hours: Annotated[Hours, _SWAP_HOURS] = 2.0
+    connect_hours: Annotated[Hours, _CONNECT_HOURS] = 0.0
+    cost_unit: Annotated[
+        Name, About("Cost unit", "", "A label. Costs are in millions.", "currency")
+    ] = "M$"
+
+
+class Station(Record):
+    name: Annotated[
+        Name,
+        About(
+            "Station",
+            "",
+            "A place on the route. Each name is used once.",
+            "station name|location|site|site name|place|stop|town|node",
+        ),
+    ]
+    km: Annotated[
+        Signed | None,
+        About(
+            "Position",
+            "km",
+            "Position along the line, rising or falling.",
+            "chainage|kilometre|kilometres|kilometer|kilometrage|km post|distance|milepost",
+        ),
+    ] = None
+    lat: Annotated[Latitude | None, About("Latitude", "°", "For the map. South is negative.")] = (
+        None
+    )
+    lon: Annotated[
+        Longitude | None, About("Longitude", "°", "For the map. West is negative.", "lng|long")
+    ] = None
+    cost: Annotated[
+        Amount | None,
+        About(
+            "Setup cost",
+            "million",
+            "Empty: trains pass here, but nothing can be built. 0: already paid for.",
+            "capex|fixed setup cost|fixed cost|capital cost|build cost|station cost",
+        ),
+    ] = None
+    chargers: Annotated[
+        Count | None,
+        About(
+            "Chargers",
+            "",
+            "Batteries that one train can charge at a stop. Empty: no limit. 0: no charging.",
+            "number of chargers|maximum number of chargers|max chargers|charging points",
+        ),
+    ] = None
+    spares: Annotated[
+        Count | None,
+        About(
+            "Spare batteries",
+            "",
+            "Batteries that one train can swap at a stop. Empty: no limit. 0: no swapping.",
+            "maximum number of batteries|swap batteries|number of spares",
+        ),
+    ] = None
+    charge_rate: Annotated[Rate | None, _CHARGE_RATE] = None
+    charger_kw: Annotated[
+        Positive | None,
+        About(
+            "Charger power",
+            "kW",
+            "One charger's peak power, instead of a charge rate. An empty battery draws this.",
+            "charging power|charger rating",
+        ),
+    ] = None
+    swap_hours: Annotated[Hours | None, _SWAP_HOURS] = None
+    connect_hours: Annotated[Hours | None, _CONNECT_HOURS] = None
+    status: Annotated[
+        Literal["candidate", "required", "excluded"],
+        About("Status", "", "A required site is always built; an excluded one never is."),
+    ] = "candidate"
+    wait_hours: Annotated[
+        Hours, About("Planned wait", "h", "Planned wait of every train here.", _WAIT_SPELLINGS)
+    ] = 0.0
+
+    @property
+    def buildable(self) -> bool:
+        return self.cost is not None and self.status != "excluded"
+
+
+class Link(Record):
+    start: Annotated[Name, About("From", "", "One end of a two-way track.", "from station")] = (
+        Field(alias="from")
+    )
+    end: Annotated[Name, About("To", "", "Its other end.", "to station")] = Field(alias="to")
+    km: Annotated[Amount | None, About("Length", "km", "Length of the track.", "distance")] = None
+
+
+class Train(Record):
+    name: Annotated[Name, About("Train", "", "Each name is used once.", "train name|service")]
+    batteries: Annotated[
+        int,
+        Field(ge=1, le=MAX_BATTERIES),
+        _NUMBER,
+        About(
+            "Batteries",
+            "",
+            "One a consist, numbered from the locomotive.",
+            "number of batteries|number of containers|containers|consists|tenders",
+        ),
+    ] = 3
+    battery_kwh: Annotated[
+        Positive,
+        About(
+            "Battery size",
+            "kWh",
+            "Energy in one full battery. The paper uses 7,000; a battery tender holds 14,000.",
+            "battery capacity|capacity|battery",
+        ),
+    ] = 7000.0
+    kwh_per_km: Annotated[
+        Amount,
+        About(
+            "Energy use",
+            "kWh/km",
+            "30 suits a light train; a heavy interstate one uses roughly twice as much.",
+            "consumption|energy consumption|energy per km",
+        ),
+    ] = 30.0
+    speed_kmh: Annotated[
+        Positive, About("Speed", "km/h", "Average running speed.", "average speed")
+    ] = 100.0
+    reserve: Annotated[
+        float,
+        Field(ge=0, lt=1),
+        _NUMBER,
+        About(
+            "Reserve", "share", "State of charge that no battery goes below.", "min soc|minimum soc"
+        ),
+    ] = 0.0
+    runs: Annotated[
+        Amount, About("Runs", "", "Multiplies this train's delay in the objective.", "frequency")
+    ] = 1.0
+    depart_hour: Annotated[
+        float,
+        Field(ge=-1e6, le=1e6),
+        _NUMBER,
+        About("Departs", "h", "When it leaves its origin.", "departure|departure time|depart"),
+    ] = 0.0
+    origin: Annotated[Name | None, About("Origin", "", "Empty: the first station.")] = None
+    via: Annotated[
+        tuple[Name, ...],
+        About("Via", "", "Stations to pass in order, joined by >. The shortest track is taken."),
+    ] = ()
+    destination: Annotated[Name | None, About("Destination", "", "Empty: the last station.")] = None
+
+
+class Leg(Record):
+    train: Annotated[Name, About("Train", "", "The train that runs this leg.", "train name")]
+    start: Annotated[Name, About("From", "", "The station it leaves.", "from station")] = Field(
+        alias="from"
+    )
+    end: Annotated[Name, About("To", "", "The next station on its route.", "to station")] = Field(
+        alias="to"
+    )
+    energy_batteries: Annotated[
+        Signed | None,
+        About("Energy", "batteries", "Net energy in full batteries; negative downhill."),
+    ] = None
+    energy_kwh: Annotated[
+        Signed | None, About("Energy", "kWh", "Net energy; negative downhill. Empty: from km.")
+    ] = None
+    hours: Annotated[
+        Hours | None,
+        About("Running time", "h", "Empty: from km.", "travel time|travel hours|run time|time"),
+    ] = None
+    wait_hours: Annotated[
+        Hours | None,
+        About("Planned wait", "h", "At the leg's end. Empty: the station's.", _WAIT_SPELLINGS),
+    ] = None
+
+
+class Scenario(Record):
+    """A whole, valid scenario. Get one from ``validate``, which also checks across tables."""
+
+    format: Literal[1] = 1
+    name: Name = "Untitled"
+    settings: Settings = Settings()
+    stations: tuple[Station, ...]
+    links: tuple[Link, ...] = ()
+    trains: tuple[Train, ...] = (Train(name="Train 1"),)
+    legs: tuple[Leg, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario as its JSON file holds it, with fields at their default left out."""
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            "settings": self.settings.model_dump(mode="json"),
+            **{
+                table: [row.model_dump(mode="json", exclude_defaults=True) for row in rows]
+                for table in ("stations", "links", "trains", "legs")
+                if (rows := getattr(self, table))
+            },
+        }

@@ -1,0 +1,153 @@
+"""From plain data to a ``Scenario``, or to one report of everything wrong with the data."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from railcharge.model.consistency import route_faults, table_faults
+from railcharge.model.faults import Fault, InputError
+from railcharge.model.fields import COLUMNS, TABLES
+from railcharge.model.names import clean_name, name_key, suggest
+from railcharge.model.scenario import FORMAT, MAX_ROWS, Scenario
+
+MAX_FAULTS = 200
+
+_REFERENCES = {
+    "links": {"from": "stations", "to": "stations"},
+    "trains": {"origin": "stations", "via": "stations", "destination": "stations"},
+    "legs": {"train": "trains", "from": "stations", "to": "stations"},
+}
+_PLAIN_WORDS = {
+    "model_type": "should be an object with named fields",
+    "tuple_type": "should be a list",
+    "float_parsing": "should be a number",
+    "float_type": "should be a number",
+    "int_parsing": "should be a whole number",
+    "int_type": "should be a whole number",
+    "int_from_float": "should be a whole number",
+    "string_type": "should be text",
+}
+
+
+def validate(data: Mapping[str, Any]) -> Scenario:
+    """The scenario that ``data`` describes, in the shape of the JSON file."""
+    _raise_any(_size_faults(data))
+    data = {key: value for key, value in data.items() if (key, value) != ("trains", [])}
+    rows = {table: _copy_rows(data.get(table)) for table in TABLES}
+    faults = list(islice(_resolve_names(rows), MAX_FAULTS))
+    try:
+        scenario = Scenario.model_validate(data | {key: rows[key] for key in rows if rows[key]})
+    except ValidationError as error:
+        faults += map(_explain, error.errors()[:MAX_FAULTS])
+        raise InputError([*faults, *_faults_among_sound_cells(rows, error)]) from None
+    _raise_any(iter([*faults, *islice(table_faults(scenario), MAX_FAULTS)]))
+    _raise_any(route_faults(scenario))
+    return scenario
+
+
+def with_settings(scenario: Scenario, **changes: object) -> Scenario:
+    """The scenario with some settings changed. A change to ``None`` is no change."""
+    given = {name: value for name, value in changes.items() if value is not None}
+    if not given:
+        return scenario
+    data = scenario.to_dict()
+    return validate(data | {"settings": data["settings"] | given})
+
+
+def _raise_any(faults: Iterator[Fault]) -> None:
+    if found := list(islice(faults, MAX_FAULTS)):
+        raise InputError(found)
+
+
+def _size_faults(data: Mapping[str, Any]) -> Iterator[Fault]:
+    version = data.get("format")
+    if isinstance(version, int | float) and version > FORMAT:
+        yield Fault(f"this is format {version}, and railcharge reads format {FORMAT}; upgrade it")
+    for table, limit in MAX_ROWS.items():
+        if isinstance(rows := data.get(table), list | tuple) and len(rows) > limit:
+            yield Fault(f"{len(rows):,} rows are more than the limit of {limit:,}", table)
+
+
+def _copy_rows(rows: object) -> list[Any]:
+    if not isinstance(rows, list | tuple):
+        return []
+    return [dict(row) if isinstance(row, Mapping) else row for row in rows]
+
+
+def _records(rows: list[Any]) -> Iterator[tuple[int, dict[str, Any]]]:
+    return ((index, row) for index, row in enumerate(rows) if isinstance(row, dict))
+
+
+def _text(value: object) -> str:
+    return clean_name(str(value)) if isinstance(value, str | int | float) else ""
+
+
+def _resolve_names(rows: dict[str, list[Any]]) -> Iterator[Fault]:
+    """Spell each reference as its own table does, and report repeated and unknown names."""
+    known: dict[str, dict[str, str]] = {"stations": {}, "trains": {}}
+    for table, names in known.items():
+        for index, row in _records(rows[table]):
+            name = _text(row.get("name"))
+            if name_key(name) in names:
+                yield Fault(f"“{name}” is used twice; give each its own name", table, index, "name")
+            elif name:
+                names[name_key(name)] = name
+    if not rows["trains"]:
+        known["trains"] = {name_key("Train 1"): "Train 1"}
+    for table, references in _REFERENCES.items():
+        for index, row in _records(rows[table]):
+            for field in filter(row.__contains__, references):
+                target = references[field]
+                for name in _respell(row, field, known[target]):
+                    hint = suggest(name, known[target].values())
+                    yield Fault(f"there is no {target[:-1]} “{name}”{hint}", table, index, field)
+
+
+def _respell(row: dict[str, Any], field: str, names: Mapping[str, str]) -> list[str]:
+    """Respell the name or names in a cell, and return those that are unknown."""
+    many = isinstance(row[field], list | tuple)
+    given = row[field] if many else [row[field]]
+    spelled = [names.get(name_key(_text(name))) for name in given]
+    merged = [new or old for new, old in zip(spelled, given, strict=True)]
+    row[field] = merged if many else merged[0]
+    return [_text(old) for new, old in zip(spelled, given, strict=True) if not new and _text(old)]
+
+
+def _faults_among_sound_cells(rows: dict[str, list[Any]], error: ValidationError) -> list[Fault]:
+    """What else is wrong once the bad cells are set aside, so that one report holds it all."""
+    bad_cells = {detail["loc"][:3] for detail in error.errors()}
+    sound = {
+        table: [
+            {field: value for field, value in row.items() if (table, index, field) not in bad_cells}
+            for index, row in _records(rows[table])
+        ]
+        for table in TABLES
+        if rows[table]
+    }
+    try:
+        scenario = Scenario.model_validate(sound)
+    except ValidationError:
+        return []
+    bad_rows = {cell[:2] for cell in bad_cells}
+    faults = (fault for fault in table_faults(scenario) if (fault.table, fault.row) not in bad_rows)
+    return list(islice(faults, MAX_FAULTS))
+
+
+def _explain(error: ErrorDetails) -> Fault:
+    place = error["loc"]
+    table = str(place[0]) if len(place) > 1 or (place and place[0] in TABLES) else None
+    row = next((part for part in place[1:2] if isinstance(part, int)), None)
+    field = next((part for part in place[bool(table) :] if isinstance(part, str)), None)
+    if error["type"] == "missing":
+        message = "is needed, but is missing or empty"
+    elif error["type"] == "extra_forbidden":
+        known = COLUMNS[table] if table else Scenario.model_fields
+        message = f"“{field}” is not a known key{suggest(str(field), known)}"
+    else:
+        wanted = _PLAIN_WORDS.get(error["type"]) or error["msg"]
+        wanted = wanted.removeprefix("Input ").removeprefix("Value error, ").removeprefix("String ")
+        message = f"“{clean_name(str(error['input']))[:60]}” {wanted}"
+    return Fault(message, table, row, field)
