@@ -1,0 +1,129 @@
+"""A plan as tables."""
+
+from collections import defaultdict
+
+import pandas as pd
+
+from railcharge.model.plan import BatteryStop, Plan, TrainStop
+from railcharge.model.scenario import Scenario
+
+_USE_COLUMNS = [
+    "station",
+    "cost",
+    "trains",
+    "charges",
+    "swaps",
+    "charge_hours",
+    "swap_hours",
+    "energy_kwh",
+    "delay_hours",
+]
+_TIMETABLE_COLUMNS = [
+    "train",
+    "stop",
+    "station",
+    "built",
+    "arrive",
+    "depart",
+    "wait",
+    "delay",
+    "consist",
+    "action",
+    "hours",
+    "soc_arrive",
+    "soc_depart",
+    "energy_kwh",
+]
+
+
+def built_stations(scenario: Scenario, plan: Plan) -> pd.DataFrame:
+    """A row for each built station: its cost, and its use over one run of every train.
+
+    ``charges``, ``swaps`` and their hours count batteries; ``trains`` counts those served.
+    """
+    battery_kwh = {train.name: train.battery_kwh for train in scenario.trains}
+    costs = {station.name: station.cost for station in scenario.stations}
+    visits: defaultdict[str, list[tuple[str, TrainStop]]] = defaultdict(list)
+    for train in plan.trains:
+        for stop in train.stops:
+            visits[stop.station].append((train.name, stop))
+
+    def use(station: str) -> tuple[object, ...]:
+        served = [
+            (train, battery)
+            for train, stop in visits[station]
+            for battery in stop.batteries
+            if battery.action != "none"
+        ]
+        charges = [battery.hours for _, battery in served if battery.action == "charge"]
+        swaps = [battery.hours for _, battery in served if battery.action == "swap"]
+        return (
+            station,
+            costs[station],
+            len({train for train, _ in served}),
+            len(charges),
+            len(swaps),
+            sum(charges, 0.0),
+            sum(swaps, 0.0),
+            sum((_gain(battery) * battery_kwh[train] for train, battery in served), 0.0),
+            sum((stop.delay for _, stop in visits[station]), 0.0),
+        )
+
+    return pd.DataFrame([use(station) for station in plan.stations], columns=_USE_COLUMNS)
+
+
+def timetable(scenario: Scenario, plan: Plan) -> pd.DataFrame:
+    """A row for each train, stop and consist. Stops and consists count from 1."""
+    battery_kwh = {train.name: train.battery_kwh for train in scenario.trains}
+    built = set(plan.stations)
+    rows = [
+        (
+            *(train.name, position, stop.station, stop.station in built),
+            *(stop.arrive, stop.depart, stop.wait, stop.delay),
+            *(consist, battery.action, battery.hours, battery.soc_arrive, battery.soc_depart),
+            _gain(battery) * battery_kwh[train.name],
+        )
+        for train in plan.trains
+        for position, stop in enumerate(train.stops, start=1)
+        for consist, battery in enumerate(stop.batteries, start=1)
+    ]
+    return pd.DataFrame(rows, columns=_TIMETABLE_COLUMNS)
+
+
+def schedule_table(plan: Plan, train_name: str) -> pd.DataFrame:
+    """One train in the paper's layout, as text: its stops across, times and consists down."""
+    stops = next(train.stops for train in plan.trains if train.name == train_name)
+    rows = {
+        "Arrival (h)": [f"{stop.arrive:.2f}" for stop in stops],
+        "Departure (h)": [f"{stop.depart:.2f}" for stop in stops],
+        "Delay (h)": [f"{stop.delay:.2f}" for stop in stops],
+    }
+    by_consist = zip(*(stop.batteries for stop in stops), strict=True)
+    for consist, batteries in enumerate(by_consist, start=1):
+        rows[f"Consist {consist} action"] = [_action(battery) for battery in batteries]
+        rows[f"Consist {consist} SOC in → out"] = [
+            f"{battery.soc_arrive:.0%} → {battery.soc_depart:.0%}" for battery in batteries
+        ]
+    headings = _stop_headings(stops, set(plan.stations))
+    return pd.DataFrame(list(rows.values()), index=list(rows), columns=headings)
+
+
+def _gain(battery: BatteryStop) -> float:
+    return battery.soc_depart - battery.soc_arrive
+
+
+def _action(battery: BatteryStop) -> str:
+    return {"charge": f"charge {battery.hours:.2f} h", "swap": "swap", "none": ""}[battery.action]
+
+
+def _stop_headings(stops: list[TrainStop], built: set[str]) -> list[str]:
+    """A heading of its own for each stop, although a round trip passes stations twice."""
+    headings: dict[str, None] = {}
+    visits: defaultdict[str, int] = defaultdict(lambda: 1)
+    for stop in stops:
+        heading = first = f"{stop.station} (built)" if stop.station in built else stop.station
+        while heading in headings:
+            visits[first] += 1
+            heading = f"{first}, visit {visits[first]}"
+        headings[heading] = None
+    return list(headings)

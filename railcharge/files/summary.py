@@ -1,0 +1,53 @@
+"""A plan in words, the same in the terminal, the dashboard, the workbook and the report."""
+
+from collections.abc import Sequence
+
+from railcharge.model.plan import PROVEN_GAP, Plan
+from railcharge.model.scenario import Scenario
+
+ASSUMPTIONS = (
+    "Trains do not compete for chargers or spare batteries.",
+    "Charging at origins is not costed.",
+    "A leg's energy is net, so a summit inside a leg needs a place of its own.",
+)
+_MOST_NAMED = 6
+
+
+def headline(scenario: Scenario, plan: Plan) -> str:
+    """The answer in a sentence."""
+    if plan.status == "infeasible":
+        return "No plan is possible, even with every allowed station built."
+    if not plan.found:
+        return "No plan was found."
+    hours = plan.delay_hours or 0.0
+    delay = f"{hours:,.2f} h of delay in all" if hours >= 0.005 else "no delay"
+    if not plan.stations:
+        return f"Build nothing: every train gets through, with {delay}."
+    cost = f"{plan.setup_cost:,.2f} {scenario.settings.cost_unit}"
+    return f"Build {_stations(plan.stations)} for {cost}, with {delay}."
+
+
+def certainty(plan: Plan) -> str:
+    """How sure the answer is."""
+    if plan.status == "infeasible":
+        return "Proven: no plan keeps the rules."
+    if plan.status == "no_plan":
+        return "Not proven impossible: more time or another algorithm may find a plan."
+    if plan.status == "optimal":
+        return f"Proven optimal: no plan is better by more than {PROVEN_GAP:.2%}."
+    if plan.gap is not None:
+        return f"A valid plan. No plan is better by more than {max(plan.gap, PROVEN_GAP):.2%}."
+    if plan.model and plan.model.gap is not None:
+        return (
+            f"A valid plan, within {plan.model.gap:.2%} of the best in the approximated model. "
+            "A better one may exist on the true charge curve."
+        )
+    return "A valid plan. A better one may exist."
+
+
+def _stations(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return f"1 station ({names[0]})"
+    if len(names) > _MOST_NAMED:
+        return f"{len(names):,} stations"
+    return f"{len(names)} stations ({', '.join(names[:-1])} and {names[-1]})"

@@ -1,0 +1,100 @@
+"""Files to start from. Each holds a small route that solves as it is."""
+
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.worksheet import Worksheet
+
+from railcharge.files.workbook import add_sheet, new_workbook, workbook_bytes, wrap_text
+from railcharge.files.write import add_scenario_sheets
+from railcharge.model.faults import InputError
+from railcharge.model.fields import COLUMNS, TABLES, Column
+from railcharge.model.scenario import MAX_ROWS
+from railcharge.model.validate import validate
+
+_STATION_FIELDS = ("name", "km", "cost", "chargers", "spares", "wait_hours")
+_STATIONS = (
+    ("Port", 0, None, None, None, None),
+    ("Junction", 260, 18.5, 4, 8, 0.5),
+    ("Ridge", 480, 21.5, 4, 6, None),
+    ("Plains", 790, 24, 3, 6, 0.25),
+    ("Crossing", 1010, 19.5, 4, 8, None),
+    ("Mine", 1340, None, None, None, None),
+)
+_TRAINS = (
+    {"name": "Empty", "kwh_per_km": 22, "reserve": 0.1},
+    {"name": "Loaded", "kwh_per_km": 34, "reserve": 0.1, "origin": "Mine", "destination": "Port"},
+)
+_ABOUT_TABLES = {
+    "stations": "The only sheet that is needed. An empty cell means the default.",
+    "links": "For a network. Without links the stations, in order, form one line.",
+    "trains": "Without trains there is one, with every default.",
+    "legs": "Only where a train's energy, time or wait differs from what km give.",
+    "settings": "What holds for the whole scenario.",
+}
+_NAMES_FROM = {"train": "trains"} | dict.fromkeys(
+    ("from", "to", "origin", "destination"), "stations"
+)
+
+
+def template_file(suffix: str) -> bytes:
+    if suffix.lower() == ".csv":
+        header = [_heading(COLUMNS["stations"][field]) for field in _STATION_FIELDS]
+        rows = [["" if cell is None else str(cell) for cell in row] for row in _STATIONS]
+        return "".join(",".join(row) + "\r\n" for row in [header, *rows]).encode()
+    if suffix.lower() != ".xlsx":
+        raise InputError(f"there is no “{suffix}” template; use .csv or .xlsx")
+    stations = [dict(zip(_STATION_FIELDS, row, strict=True)) for row in _STATIONS]
+    book = new_workbook()
+    add_scenario_sheets(
+        book, validate({"name": "My route", "stations": stations, "trains": _TRAINS})
+    )
+    for table in TABLES:
+        _guide_columns(book[table], table)
+    for setting, value in book["settings"].iter_rows(min_row=2):
+        if column := COLUMNS["settings"].get(str(setting.value)):
+            _guide(book["settings"], value.coordinate, column)
+    wrap_text(add_sheet(book, "Help", _help_rows()))
+    return workbook_bytes(book)
+
+
+def _heading(column: Column) -> str:
+    return f"{column.name} ({column.unit})" if column.unit not in ("", column.name) else column.name
+
+
+def _guide_columns(sheet: Worksheet, table: str) -> None:
+    for number, column in enumerate(COLUMNS[table].values(), start=1):
+        letter, heading = get_column_letter(number), _heading(column)
+        sheet.cell(1, number, heading)
+        sheet.column_dimensions[letter].width = max(14, len(heading) + 3)
+        if column.kind in ("text", "names"):
+            sheet.column_dimensions[letter].number_format = "@"  # or 1-2 becomes a date
+            for cell in sheet[letter]:
+                cell.number_format = "@"
+        _guide(sheet, f"{letter}2:{letter}{MAX_ROWS[table] + 1}", column)
+
+
+def _guide(sheet: Worksheet, cells: str, column: Column) -> None:
+    """Show the field's help on these cells, and offer or check their values."""
+    rule = DataValidation(allow_blank=True, showInputMessage=True, showErrorMessage=True)
+    rule.promptTitle, rule.prompt = column.title, column.help
+    if column.choices:
+        rule.type, rule.formula1 = "list", f'"{",".join(column.choices)}"'
+    elif table := _NAMES_FROM.get(column.name):
+        rule.type, rule.formula1 = "list", f"{table}!$A$2:$A${MAX_ROWS[table] + 1}"
+    elif column.minimum is not None and column.maximum is not None:
+        rule.type = "whole" if column.kind == "whole" else "decimal"
+        rule.formula1, rule.formula2 = str(column.minimum), str(column.maximum)
+        rule.error = f"Give a number from {column.minimum:,g} to {column.maximum:,.0f}."
+    rule.add(cells)
+    sheet.add_data_validation(rule)
+
+
+def _help_rows() -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = [("Sheet", "Field", "Unit", "Default", "Meaning")]
+    for table, about in _ABOUT_TABLES.items():
+        rows.append((table, None, None, None, about))
+        rows += (
+            (None, column.name, column.unit, column.default, f"{column.label}. {column.help}")
+            for column in COLUMNS[table].values()
+        )
+    return rows
