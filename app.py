@@ -1,0 +1,5 @@
+"""The dashboard: ``streamlit run app.py``."""
+
+from railcharge.ui.shell import navigation
+
+navigation().run()

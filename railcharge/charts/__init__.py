@@ -1,0 +1,1 @@
+"""Plans as Plotly figures, for the dashboard and the report."""

@@ -1,0 +1,1 @@
+"""The outlines of countries, shipped so that the map needs no internet."""

@@ -1,0 +1,63 @@
+"""One colour for each meaning, and the look that every chart shares.
+
+The hues are Okabe and Ito's colour-blind-safe set and the greys are translucent, so a figure
+reads on a light page and on a dark one.
+"""
+
+import html
+
+import plotly.graph_objects as go
+
+BUILT = "#009E73"
+CHARGE = "#2B8FD0"
+SWAP = "#E69F00"
+DELAY = "#CC79A7"
+TROUBLE = "#D55E00"
+NEUTRAL = "#868E96"
+TRACK = "rgba(134, 142, 150, 0.6)"
+GRID = "rgba(134, 142, 150, 0.22)"
+WASH = "rgba(134, 142, 150, 0.12)"
+CLEAR = "rgba(0, 0, 0, 0)"
+# For series that have no meaning of their own, such as algorithms.
+SERIES = (CHARGE, SWAP, BUILT, DELAY, TROUBLE, NEUTRAL)
+
+FONT_PX = 12
+# Labels are spaced for a plot this wide: the dashboard on a laptop, or a printed page.
+WIDTH_PX = 860
+
+_AXIS = {
+    "gridcolor": GRID,
+    "linecolor": TRACK,
+    "zeroline": False,
+    "automargin": True,
+    "title": {"standoff": 8},
+}
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": '"Source Sans", system-ui, sans-serif', "size": FONT_PX},
+        "colorway": SERIES,
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "hovermode": "closest",
+        "hoverlabel": {"align": "left", "bgcolor": "#2B3038", "font": {"color": "white"}},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+    }
+}
+
+
+def new_figure(height_px: int = 360) -> go.Figure:
+    """An empty figure in the shared look. The page behind it gives its background."""
+    return go.Figure(
+        layout={
+            "template": _TEMPLATE,
+            "height": height_px,
+            "margin": {"l": 8, "r": 8, "t": 32, "b": 8},
+            "paper_bgcolor": CLEAR,
+            "plot_bgcolor": CLEAR,
+        }
+    )
+
+
+def escape(name: str) -> str:
+    """Users' text as Plotly shows it unchanged: it would otherwise render tags."""
+    return html.escape(name, quote=False)

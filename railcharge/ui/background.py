@@ -1,0 +1,140 @@
+"""Long library calls for any page: run in a child process, watched, and remembered.
+
+A call is a ``functools.partial`` of a function that also takes ``report``. Its arguments are its
+inputs: an answer is given only for equal ones. Everything here belongs to one browser session.
+"""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from railcharge.jobs.job import Job, JobError
+from railcharge.model.faults import InputError
+from railcharge.model.scenario import Scenario
+from railcharge.ui.text import plain
+
+T = TypeVar("T")
+
+_ANSWERS_KEPT = 3
+_POLL_SECONDS = 0.5
+_RECONNECT_SECONDS = 3.0
+
+
+@dataclass
+class _Task:
+    """The latest job under one name, and the last few answers with their inputs."""
+
+    job: Job[Any] | None = None
+    inputs: object = None
+    answers: deque[tuple[object, Any]] = field(default_factory=lambda: deque(maxlen=_ANSWERS_KEPT))
+    reads_scenario: bool = False
+
+    def collect(self) -> None:
+        if self.job and self.job.state == "done":
+            self.answers.append((self.inputs, self.job.result()))
+            self.job = None
+
+    def drop_job(self) -> None:
+        self.collect()
+        if self.job:
+            self.job.cancel()
+        self.job = None
+
+
+def result_of(
+    name: str,
+    call: partial[T],
+    *,
+    limit_seconds: float = math.inf,
+    button: str | None = None,
+    shortcut: Callable[[], T | None] = lambda: None,
+) -> T | None:
+    """The call's answer, or ``None`` after drawing why not: progress, a failure, or the button.
+
+    The call starts at once, or when the ``button`` so labelled is pressed, and the page runs again
+    when it ends. A new call under the same ``name`` cancels the old one. ``shortcut`` is tried
+    first, in this process, and spares the job if it has the answer.
+    """
+    task = _tasks().setdefault(name, _Task())
+    inputs = (call.func, call.args, call.keywords)
+    task.collect()
+    if task.inputs != inputs:
+        task.drop_job()
+    for known, answer in task.answers:
+        if known == inputs:
+            return cast(T, answer)
+    if task.job and task.job.finished:
+        _explain_failure(task.job)
+        button = button or "Try again"
+    if task.job is None or task.job.finished:
+        key = f"start {name}"
+        if button and not st.session_state.get(key):
+            st.button(button, key=key, type="primary")
+            return None
+        if (answer := shortcut()) is not None:
+            task.job = None
+            task.answers.append((inputs, answer))
+            return answer
+        task.job, task.inputs = Job(call, limit_seconds, _tab_is_open()), inputs
+        task.reads_scenario = any(isinstance(argument, Scenario) for argument in call.args)
+        if button:
+            st.rerun()
+    _watch(name, task.job)
+    return None
+
+
+def cancel_outdated(scenario: Scenario) -> None:
+    """End every page's work on a scenario once the planner has changed it, on whichever page."""
+    if st.session_state.get("background scenario", scenario) != scenario:
+        for task in _tasks().values():
+            if task.reads_scenario:
+                task.drop_job()
+    st.session_state["background scenario"] = scenario
+
+
+def _tasks() -> dict[str, _Task]:
+    return cast(dict[str, _Task], st.session_state.setdefault("background tasks", {}))
+
+
+def _tab_is_open() -> Callable[[], bool]:
+    """Asks the server, since a hidden tab, or one on another page, stops polling."""
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server, session_id, last_seen = runtime.get_instance(), context.session_id, time.monotonic()
+
+    def is_open() -> bool:
+        nonlocal last_seen
+        if server.is_active_session(session_id):
+            last_seen = time.monotonic()
+        return time.monotonic() - last_seen < _RECONNECT_SECONDS
+
+    return is_open
+
+
+def _explain_failure(job: Job[Any]) -> None:
+    try:
+        job.result()
+    except (InputError, JobError) as error:
+        (st.info if job.state == "cancelled" else st.error)(plain(str(error)))
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _watch(name: str, job: Job[Any]) -> None:
+    if job.finished:
+        st.rerun()
+    if job.state == "queued":
+        text = f"Waiting for a free core: number {max(1, job.jobs_ahead)} in the queue"
+    else:
+        text = f"{job.progress.text} ({job.running_seconds:.0f} s)"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(1.0, max(0.0, job.progress.share_done or 0.0)), plain(text))
+        st.button("Cancel", key=f"cancel {name}", on_click=job.cancel)

@@ -1,0 +1,62 @@
+"""What every page shares: the navigation, the sidebar, and how a chart is shown."""
+
+from typing import Any
+
+import streamlit as st
+
+from railcharge.files.examples import APP_ROOT
+from railcharge.ui import background, state
+
+# Each section's pages: the file in pages/, which is also the page's link, and its title.
+SECTIONS = {
+    "Plan": {"plan": "Plan", "route": "Route"},
+}
+_HOME = "plan"
+_ROUTED = "routed"
+# Streamlit fetches an emoji or a named icon for the browser's tab from another host.
+_TAB_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
+    '<rect width="16" height="16" rx="3" fill="#007A5A"/>'
+    '<path d="M9 2 4 9h3.5L7 14l5-7H8.5z" fill="white"/></svg>'
+)
+
+
+def navigation() -> st.Page:
+    """Draw the navigation, and return the page that the browser asked for."""
+    st.session_state[_ROUTED] = True
+    home = st.Page(APP_ROOT / "pages" / f"{_HOME}.py", title="Plan", url_path="home", default=True)
+    sections = {
+        section: [
+            home if name == _HOME else st.Page(APP_ROOT / "pages" / f"{name}.py", title=title)
+            for name, title in pages.items()
+        ]
+        for section, pages in SECTIONS.items()
+    }
+
+    def go_home() -> None:
+        st.switch_page(home, query_params=st.query_params.to_dict())
+
+    # The default page answers only at the root, so its own link needs a page that leads there.
+    sections["Plan"].append(st.Page(go_home, title="Plan", url_path=_HOME, visibility="hidden"))
+    return st.navigation(sections, expanded=True)
+
+
+def start_page(title: str) -> None:
+    """The first line of every page. It names the browser's tab; the page draws its own heading."""
+    if _ROUTED not in st.session_state:
+        # Until a server has seen st.navigation, a link to a file in pages/ skips app.py.
+        navigation()
+        st.rerun()
+    st.set_page_config(f"{title} · railcharge", _TAB_ICON, "wide", initial_sidebar_state=230)
+    state.sidebar()
+    background.cancel_outdated(state.scenario())
+
+
+def is_dark() -> bool:
+    return st.context.theme.type == "dark"
+
+
+def show_chart(figure: Any, key: str) -> None:
+    """Draw a figure from ``railcharge.charts``. Its text takes the colour of the page's theme."""
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+    st.plotly_chart(figure, key=key, theme=None, config=config)
