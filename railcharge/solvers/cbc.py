@@ -5,7 +5,7 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import mip
 
@@ -18,6 +18,11 @@ def new_model() -> mip.Model:
     model.verbose = 0
     model.threads = 1
     return model
+
+
+def weighted_sum(terms: Iterable[tuple[float, mip.Var]]) -> mip.LinExpr:
+    """Several times faster than ``xsum`` over products. No variable may come twice."""
+    return mip.LinExpr(expr={variable: weight for weight, variable in terms if weight})
 
 
 def optimize(model: mip.Model, seconds: float, *, relax: bool = False) -> mip.OptimizationStatus:

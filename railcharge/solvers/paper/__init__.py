@@ -1,0 +1,1 @@
+"""The paper's three algorithms, on one formulation of its model. See docs/paper.md."""

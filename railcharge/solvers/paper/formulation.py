@@ -1,0 +1,305 @@
+"""The paper's model, stated tightly: one function for each family of constraints.
+
+A train's journey is a path of hops between the stops where it is served. At each of them every
+pack makes one choice, and the continuous variables are split by hop and by choice, so no
+constraint needs a big M. Charge is counted as what is missing, in batteries.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
+
+from mip import BINARY, LinExpr, Model, Var, xsum
+
+from railcharge.model.plan import Action
+from railcharge.model.trips import Problem, Stop, Trip
+from railcharge.solvers.cbc import new_model, weighted_sum
+from railcharge.solvers.options import Clock
+from railcharge.solvers.paper.rectangle import Choice, Grid, Packs
+from railcharge.solvers.paper.solution import (
+    Call,
+    Calls,
+    Goal,
+    needs_full_train,
+    waypoints,
+    within_range,
+)
+
+
+class OutOfTimeError(Exception):
+    """The model is too large to build and solve in the time left."""
+
+
+@dataclass
+class Hop:
+    """From one stop where the train is served, or its origin, to the next."""
+
+    energy: float
+    taken: Var
+
+
+@dataclass
+class PackVisit:
+    """A pack at a stop. Its charges are 0 unless the train is served there."""
+
+    chosen: dict[Choice, Var]  # the paper's Z, beta and tau in one
+    is_drained: Var | None  # 1 - B; the last pack needs none
+    extra_hours: dict[Choice, Var] = field(default_factory=dict)  # eta
+    arriving: Var = None  # 1 - S on arrival
+    leaving: Var = None  # 1 - S on departure
+
+    def does(self, action: Action) -> LinExpr:
+        return xsum(var for choice, var in self.chosen.items() if choice.action == action)
+
+
+@dataclass
+class Visit:
+    stop: Stop
+    hops_in: dict[int, Hop]
+    hops_out: dict[int, Hop]
+    served: Var
+    swaps: Var
+    packs: list[PackVisit]
+
+
+class Journey:
+    """One train's discrete variables, in ``model``. The families below add the rest."""
+
+    def __init__(
+        self, model: Model, trip: Trip, stations: Iterable[int], grid: Grid, clock: Clock
+    ) -> None:
+        self.model, self.trip, self.packs, self._clock = model, trip, Packs.of(trip), clock
+        used = waypoints(trip, set(stations))
+        places = list(used)
+        self.hops_out: dict[int, dict[int, Hop]] = {at: {} for at in places}
+        hops_in: dict[int, dict[int, Hop]] = {at: {} for at in places}
+        for index, start in enumerate(places):
+            self._check_clock()
+            for end in places[index + 1 :]:
+                if not within_range(trip, energy := used[end] - used[start]):
+                    break
+                self.hops_out[start][end] = hops_in[end][start] = Hop(energy, model.add_var(ub=1))
+        self.visits = {at: self._visit(at, hops_in[at], grid) for at in places[1:-1]}
+        # Where Benders' subproblems add slack, to measure how far from feasible they are.
+        self.balances: list[LinExpr] = []
+
+    def __iter__(self) -> Iterator[Visit]:
+        for visit in self.visits.values():
+            self._check_clock()
+            yield visit
+
+    def _check_clock(self) -> None:
+        if self._clock.expired:
+            raise OutOfTimeError
+
+    def _visit(self, at: int, hops_in: dict[int, Hop], grid: Grid) -> Visit:
+        self._check_clock()
+        model, stop, count = self.model, self.trip.stops[at], self.packs.count
+        least_missing = min(hop.energy for hop in hops_in.values()) if count == 1 else 0.0
+        choices = grid.choices(stop, self.packs, least_missing)
+        packs = [
+            PackVisit(
+                {choice: model.add_var(var_type=BINARY) for choice in choices},
+                model.add_var(var_type=BINARY) if pack < count - 1 else None,
+            )
+            for pack in range(count)
+        ]
+        served, swaps = (model.add_var(var_type=BINARY) for _ in range(2))
+        return Visit(stop, hops_in, self.hops_out[at], served, swaps, packs)
+
+    def discrete_variables(self) -> list[Var]:
+        """In the same order for every journey of this trip, whichever model it is in."""
+        variables = [hop.taken for hops in self.hops_out.values() for hop in hops.values()]
+        for visit in self.visits.values():
+            variables += visit.served, visit.swaps
+            for pack in visit.packs:
+                variables += pack.chosen.values()
+                variables += [] if pack.is_drained is None else [pack.is_drained]
+        return variables
+
+    def variables_at_one(self, calls: Calls) -> list[Var]:
+        path = pairwise((0, *calls, len(self.trip.stops) - 1))
+        ones = [self.hops_out[start][end].taken for start, end in path]
+        for at, call in calls.items():
+            visit = self.visits[at]
+            ones.append(visit.served)
+            ones += [visit.swaps] if self.packs.swap in call.choices else []
+            ones += (pack.chosen[one] for pack, one in zip(visit.packs, call.choices, strict=True))
+            ones += (pack.is_drained for pack in visit.packs[: call.drained_packs])
+        return ones
+
+    def solved_calls(self) -> Calls:
+        calls = {}
+        for at, visit in self.visits.items():
+            if visit.served.x < 0.5:
+                continue
+            choices, hours = [], 0.0
+            for pack in visit.packs:
+                choice = next(choice for choice, var in pack.chosen.items() if var.x > 0.5)
+                extra = pack.extra_hours.get(choice)
+                hours = max(hours, choice.hours + (0.0 if extra is None else extra.x))
+                choices.append(choice)
+            flags = takewhile(lambda pack: pack.is_drained.x > 0.5, visit.packs[:-1])
+            calls[at] = Call(tuple(choices), len(list(flags)), hours)
+        return calls
+
+
+class Formulation:
+    """A model with the stations' variables (the paper's X) and a journey for each train."""
+
+    def __init__(self, problem: Problem, grid: Grid, clock: Clock) -> None:
+        self.problem, self.model = problem, new_model()
+        self.built = {
+            row: self.model.add_var(var_type=BINARY, lb=float(row in problem.required))
+            for row in problem.costs
+        }
+        self.journeys = [
+            Journey(self.model, trip, problem.costs, grid, clock) for trip in problem.trips
+        ]
+        # CBC's tolerances are absolute, so it sees the objective in units that suit them.
+        self.objective_unit = 1.0
+
+
+def build_model(problem: Problem, goal: Goal, grid: Grid, clock: Clock) -> Formulation:
+    """The paper's model with the charge curve approximated on ``grid``."""
+    formulation = Formulation(problem, grid, clock)
+    delays = []
+    for journey in formulation.journeys:
+        add_station_hops(journey, formulation.built)
+        add_station_limits(journey)
+        add_battery_drain(journey)
+        add_charge_curve(journey)
+        delays.append(add_standing_time(journey))
+    set_objective(formulation, goal, delays)
+    return formulation
+
+
+def add_station_hops(journey: Journey, built: dict[int, Var]) -> None:
+    """The hops form one path from the origin, through built stations only."""
+    add = journey.model.add_constr
+    add(xsum(hop.taken for hop in journey.hops_out[0].values()) == 1)
+    for visit in journey:
+        add(xsum(hop.taken for hop in visit.hops_in.values()) == visit.served)
+        add(xsum(hop.taken for hop in visit.hops_out.values()) == visit.served)
+        add(visit.served <= built[visit.stop.station])
+        hops = visit.hops_out.values()
+        if longest := [hop.taken for hop in hops if needs_full_train(journey.trip, hop.energy)]:
+            add(xsum(longest) <= visit.swaps)
+
+
+def add_station_limits(journey: Journey) -> None:
+    """Each pack makes one choice. A train swaps or charges, within the spares or chargers."""
+    add = journey.model.add_constr
+    for visit in journey:
+        for pack in visit.packs:
+            add(xsum(pack.chosen.values()) == visit.served)
+            add(pack.does("swap") <= visit.swaps)
+            add(pack.does("charge") <= visit.served - visit.swaps)
+        if journey.packs.count > 1:
+            swapped = xsum(pack.does("swap") for pack in visit.packs)
+            charged = xsum(pack.does("charge") for pack in visit.packs)
+            add(swapped >= visit.swaps)
+            add(swapped <= visit.stop.spares * visit.swaps)
+            add(charged <= visit.stop.chargers * (visit.served - visit.swaps))
+
+
+def add_battery_drain(journey: Journey) -> None:
+    """A hop adds its energy to what is missing, and drains a pack only after the one before."""
+    model, packs, add = journey.model, journey.packs, journey.model.add_constr
+    # What each pack lacks at the start of a hop, by the stop where the hop ends.
+    carried_to: dict[int, list[list[Var]]] = defaultdict(list)
+    for at, visit in zip(journey.visits, journey, strict=True):
+        carried_from = []
+        for end, hop in visit.hops_out.items():
+            carried = [model.add_var() for _ in visit.packs]
+            add(xsum(carried) <= max(0.0, journey.trip.capacity - hop.energy) * hop.taken)
+            carried_from.append(carried)
+            carried_to[end].append(carried)
+        drawn = [model.add_var() for _ in visit.packs]
+        add(xsum(drawn) == weighted_sum((hop.energy, hop.taken) for hop in visit.hops_in.values()))
+        for n, pack in enumerate(visit.packs):
+            pack.arriving, pack.leaving = model.add_var(), model.add_var()
+            journey.balances += (
+                add(pack.arriving == xsum(carried[n] for carried in carried_to[at]) + drawn[n]),
+                add(pack.leaving == xsum(carried[n] for carried in carried_from)),
+            )
+            if pack.is_drained is not None:
+                journey.balances += (
+                    add(pack.arriving >= packs.capacity * pack.is_drained),
+                    add(drawn[n + 1] <= packs.capacity * pack.is_drained),
+                )
+        for ahead, behind in pairwise(visit.packs[:-1]):
+            journey.balances.append(add(behind.is_drained <= ahead.is_drained))
+
+
+def add_charge_curve(journey: Journey) -> None:
+    """A pack arrives within its choice's cell, and leaves no fuller than that piece allows."""
+    for visit in journey:
+        for pack in visit.packs:
+            _add_pieces(journey.model, pack)
+
+
+def _add_pieces(model: Model, pack: PackVisit) -> None:
+    add = model.add_constr
+    # Choices that keep the same share of the missing charge can share one variable for it.
+    alike: dict[tuple[Action, float], list[tuple[Choice, Var]]] = defaultdict(list)
+    front_after, in_use_after = [], []
+    for choice, chosen in pack.chosen.items():
+        alike[choice.action, choice.in_use.kept].append((choice, chosen))
+        front_after.append((choice.front_missing_after(0.0), chosen))
+        in_use_after.append((-choice.in_use.gained, chosen))
+        if choice.spare_hours:
+            extra = pack.extra_hours[choice] = model.add_var()
+            add(weighted_sum([(1.0, extra), (-choice.spare_hours, chosen)]) <= 0)
+            front_after.append((-choice.drained * choice.front.gain_per_hour, extra))
+            in_use_after.append((-choice.in_use.gain_per_hour, extra))
+    arriving = [(choice.front_missing, chosen) for choice, chosen in pack.chosen.items()]
+    swapped_out = []
+    for (action, kept), members in alike.items():
+        missing = model.add_var()
+        add(missing >= weighted_sum((choice.least, chosen) for choice, chosen in members))
+        add(missing <= weighted_sum((choice.most, chosen) for choice, chosen in members))
+        arriving.append((1.0, missing))
+        in_use_after.append((kept, missing))
+        swapped_out += [missing] if action == "swap" else []
+    # Variables are never negative, so neither part is charged beyond full.
+    front, in_use = model.add_var(), model.add_var()
+    add(front >= weighted_sum(front_after))
+    add(in_use >= weighted_sum(in_use_after))
+    add(pack.arriving == weighted_sum(arriving))
+    add(pack.leaving == front + in_use)
+    add(pack.leaving <= pack.arriving - xsum(swapped_out))
+
+
+def add_standing_time(journey: Journey) -> LinExpr:
+    """A train stands until its slowest pack is done. Returns its delay (the paper's D - w)."""
+    delays = []
+    for visit in journey:
+        delay = journey.model.add_var()
+        for pack in visit.packs:
+            charging = weighted_sum(
+                (choice.delay_hours(visit.stop), chosen)
+                for choice, chosen in pack.chosen.items()
+                if choice.action == "charge"
+            )
+            swapping = visit.stop.swap_delay_hours * visit.swaps
+            journey.model.add_constr(delay >= swapping + charging + xsum(pack.extra_hours.values()))
+        delays.append(delay)
+    return xsum(delays)
+
+
+def set_objective(formulation: Formulation, goal: Goal, delays: list[LinExpr]) -> None:
+    """Weighted setup cost and delay, within the goal's limits."""
+    problem, model = formulation.problem, formulation.model
+    runs = [trip.train.runs for trip in problem.trips]
+    setup_cost = weighted_sum((problem.costs[row], var) for row, var in formulation.built.items())
+    delay_hours = xsum(count * delay for count, delay in zip(runs, delays, strict=True))
+    for amount, limit in (setup_cost, goal.max_setup_cost), (delay_hours, goal.max_delay_hours):
+        if limit < math.inf and amount.expr:
+            model.add_constr(amount <= limit)
+    dearest = max(problem.costs.values(), default=0.0)
+    unit = max(goal.cost_weight * dearest, goal.delay_weight * max(runs)) / 100 or 1.0
+    formulation.objective_unit = unit
+    model.objective = goal.cost_weight / unit * setup_cost + goal.delay_weight / unit * delay_hours

@@ -1,0 +1,54 @@
+"""The whole model on CBC, with the charge curve approximated piece by piece."""
+
+from functools import partial
+
+from railcharge.model.progress import Progress, Report
+from railcharge.model.trips import Problem
+from railcharge.solvers.options import Clock, Options, Outcome
+from railcharge.solvers.paper.formulation import OutOfTimeError, build_model
+from railcharge.solvers.paper.search import (
+    NO_SOLUTION,
+    TOO_LARGE,
+    Findings,
+    grid_of,
+    is_infeasible,
+    is_solved,
+    refuse_downhill_legs,
+    run_cbc,
+    search_with_tie_break,
+    share_of,
+)
+from railcharge.solvers.paper.solution import Goal, Solution
+from railcharge.solvers.paper.start import simple_solutions
+
+
+def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
+    refuse_downhill_legs(problem, "pla")
+    report(Progress("Finding a simple start", clock.share_used))
+    starts = simple_solutions(problem, grid_of(options), share_of(clock, 0.2))
+    return search_with_tie_break(problem, starts, partial(_search, problem, options, report), clock)
+
+
+def _search(
+    problem: Problem,
+    options: Options,
+    report: Report,
+    goal: Goal,
+    starts: list[Solution],
+    clock: Clock,
+) -> Findings:
+    findings = Findings(list(starts))
+    report(Progress("Building the model"))
+    try:
+        formulation = build_model(problem, goal, grid_of(options), share_of(clock, 0.2))
+    except OutOfTimeError:
+        findings.messages.append(TOO_LARGE)
+        return findings
+    report(Progress(f"CBC is searching {formulation.model.num_int:,} binary choices"))
+    status, findings.bound = run_cbc(formulation, findings.best(goal), options.target_gap, clock)
+    if is_solved(status):
+        calls = [journey.solved_calls() for journey in formulation.journeys]
+        findings.solutions.insert(0, Solution.of(problem, calls))
+    elif is_infeasible(status) and not starts:
+        findings.messages.append(NO_SOLUTION)
+    return findings

@@ -1,0 +1,161 @@
+"""The rectangle method: the charge curve as linear pieces, one for each SOC cell and hour.
+
+In cell ``u`` and hour ``v``, with ``q = 1 - rate``, a battery that lacks ``m`` and charges for the
+fraction ``eta`` of that hour then lacks ``m * q^v - eta * (1 - u / cells) * rate * q^v``, or 0.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from railcharge.model.battery import NO_SHORTFALL
+from railcharge.model.plan import Action
+from railcharge.model.trips import Stop, Trip
+
+
+class Piece(NamedTuple):
+    """A battery that lacked ``m`` lacks ``kept * m - gained - gain_per_hour * extra_hours``."""
+
+    kept: float
+    gained: float = 0.0
+    gain_per_hour: float = 0.0
+
+    def missing_after(self, missing: float, extra_hours: float) -> float:
+        return self.kept * missing - self.gained - self.gain_per_hour * extra_hours
+
+
+class Choice(NamedTuple):
+    """One thing that a pack can do at a stop, and the arrivals for which it holds.
+
+    The pack arrives with ``drained`` batteries at the reserve, each lacking ``usable``. The next,
+    the one in use, lacks ``least`` to ``most``, and the rest are full. A charge lasts ``hours``,
+    and up to ``spare_hours`` more.
+    """
+
+    action: Action
+    least: float
+    most: float
+    in_use: Piece
+    drained: int = 0
+    usable: float = 0.0
+    front: Piece = Piece(0.0)
+    hours: float = 0.0
+    spare_hours: float = 0.0
+
+    @property
+    def front_missing(self) -> float:
+        return self.drained * self.usable
+
+    def front_missing_after(self, extra_hours: float) -> float:
+        return self.drained * self.front.missing_after(self.usable, extra_hours)
+
+    def missing_after(self, missing: float, extra_hours: float) -> float:
+        """What the whole pack lacks on leaving, if it lacked ``missing`` on arrival."""
+        in_use = self.in_use.missing_after(missing - self.front_missing, extra_hours)
+        return max(0.0, self.front_missing_after(extra_hours)) + max(0.0, in_use)
+
+    def delay_hours(self, stop: Stop) -> float:
+        """The delay before any extra hours, each of which adds one more."""
+        if self.action == "charge":
+            return max(0.0, self.hours + stop.connect_hours - stop.wait_hours)
+        return stop.swap_delay_hours if self.action == "swap" else 0.0
+
+
+@dataclass(frozen=True)
+class Packs:
+    """A train's batteries as ``count`` packs of ``size``. The model has one charge for each pack.
+
+    Where every station serves all the batteries alike, the train is one pack. Where chargers or
+    spares are too few it matters which battery is which, and each is a pack of its own.
+    """
+
+    count: int
+    size: int
+    usable: float
+
+    @classmethod
+    def of(cls, trip: Trip) -> "Packs":
+        batteries = trip.train.batteries
+        if any(is_limited(stop, batteries) for stop in trip.stops):
+            return cls(batteries, 1, trip.usable)
+        return cls(1, batteries, trip.usable)
+
+    @property
+    def capacity(self) -> float:
+        """Of one pack."""
+        return self.size * self.usable
+
+    @property
+    def idle(self) -> Choice:
+        return Choice("none", 0.0, self.capacity, Piece(1.0))
+
+    @property
+    def swap(self) -> Choice:
+        return Choice("swap", 0.0, self.capacity, Piece(0.0))
+
+
+def is_limited(stop: Stop, batteries: int) -> bool:
+    return 0 < stop.chargers < batteries or 0 < stop.spares < batteries
+
+
+@dataclass(frozen=True)
+class Grid:
+    soc_cells: int = 10
+    hour_segments: int = 10
+
+    def choices(self, stop: Stop, packs: Packs, least_missing: float) -> list[Choice]:
+        """All that a pack which arrives lacking ``least_missing`` or more can do."""
+        choices = list(self.charges(stop, packs, least_missing, packs.capacity))
+        if stop.spares:
+            choices.append(packs.swap)
+        if is_limited(stop, packs.count * packs.size):
+            choices.append(packs.idle)
+        return choices
+
+    def charges(self, stop: Stop, packs: Packs, least: float, most: float) -> Iterator[Choice]:
+        """The pieces of the curve for a pack that arrives lacking ``least`` to ``most``."""
+        usable, hours = packs.usable, self._useful_hours(stop, packs)
+        front_top = self._cells(usable, usable)[-1] / self.soc_cells
+        for drained in range(packs.size):
+            ahead = drained * usable
+            for cell in self._cells(least - ahead, min(usable, most - ahead)):
+                top = cell / self.soc_cells
+                span = min(usable, (cell - 1) / self.soc_cells), min(usable, top)
+                for hour in hours:
+                    # Charging through the planned wait is free, so no charge need be shorter.
+                    free = min(1.0, max(0.0, stop.free_charge_hours - hour))
+                    in_use = _piece(stop, top, hour, free)
+                    front = _piece(stop, front_top, hour, free)
+                    pairs = [(in_use, front)]
+                    # A piece can end above the start of the next, so a battery may do better by
+                    # stopping on the hour while the others go on.
+                    if hour and drained:
+                        pairs.append((_piece(stop, top, hour - 1, 1.0), front))
+                        if front_top > usable + NO_SHORTFALL:
+                            pairs.append((in_use, _piece(stop, front_top, hour - 1, 1.0)))
+                    for one, rest in pairs:
+                        yield Choice(
+                            "charge", *span, one, drained, usable, rest, hour + free, 1 - free
+                        )
+
+    def _cells(self, least: float, most: float) -> range:
+        """The cells that touch this span of missing charge, from 1 for the fullest."""
+        if least > most + NO_SHORTFALL:
+            return range(0)
+        first = math.ceil((least - NO_SHORTFALL) * self.soc_cells)
+        last = math.floor((most + NO_SHORTFALL) * self.soc_cells) + 1
+        return range(max(1, first), min(self.soc_cells, last) + 1)
+
+    def _useful_hours(self, stop: Stop, packs: Packs) -> range:
+        """Not those well within the planned wait, nor those by which a full swap is done."""
+        end = self.hour_segments if stop.chargers else 0
+        if stop.spares == packs.count * packs.size:
+            end = min(end, math.ceil(stop.swap_hours - stop.connect_hours))
+        return range(max(0, min(end, math.floor(stop.free_charge_hours)) - 1), end)
+
+
+def _piece(stop: Stop, cell_top: float, hour: int, fraction_done: float) -> Piece:
+    kept = math.exp(-stop.decay * hour)
+    gain_per_hour = cell_top * stop.charge_rate * kept
+    return Piece(kept, gain_per_hour * fraction_done, gain_per_hour if fraction_done < 1 else 0.0)

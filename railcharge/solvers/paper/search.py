@@ -1,0 +1,129 @@
+"""What the three algorithms share: their input, their tie-breaks, and how they answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
+
+from mip import OptimizationStatus, Var
+
+from railcharge.model.faults import Fault, InputError
+from railcharge.model.plan import BendersRound, FixRound, ModelResult
+from railcharge.model.trips import Problem
+from railcharge.solvers.cbc import optimize, proven_bound
+from railcharge.solvers.options import Clock, Options, Outcome
+from railcharge.solvers.paper.formulation import Formulation
+from railcharge.solvers.paper.rectangle import Grid
+from railcharge.solvers.paper.solution import Goal, Solution
+from railcharge.solvers.paper.true_curve import decisions_from
+
+NO_SOLUTION = (
+    "The approximated model has no solution, although the rules allow one. "
+    "Give it more hour segments, or use the automatic algorithm."
+)
+TOO_LARGE = (
+    "The model is too large to build in this time, so the plan is only a simple start. "
+    "Allow more time, or use the automatic algorithm."
+)
+_OUT_OF_TIME = "No plan was found in this time. Allow more, or use the automatic algorithm."
+_RUNS_SHORT = (
+    "On the true charge curve a train runs short with the model's best stations. "
+    "The automatic algorithm does not approximate the curve."
+)
+_MOST_LEGS_NAMED = 20
+
+
+@dataclass
+class Findings:
+    """Solutions of the model, and its proven bound."""
+
+    solutions: list[Solution]
+    bound: float | None = None
+    trace: list[FixRound | BendersRound] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
+
+    def best(self, goal: Goal) -> Solution | None:
+        return min(self.solutions, key=goal.value, default=None)
+
+
+def grid_of(options: Options) -> Grid:
+    return Grid(options.soc_cells, options.hour_segments)
+
+
+def share_of(clock: Clock, share: float) -> Clock:
+    return Clock(max(1e-9, share * clock.left_seconds))
+
+
+def refuse_downhill_legs(problem: Problem, algorithm: str) -> None:
+    faults = (
+        Fault(
+            f"“{trip.train.name}” gains energy from “{problem.name(start.station)}” to "
+            f"“{problem.name(end.station)}”. The paper's model has no downhill leg with negative "
+            f"energy, so {algorithm} cannot plan it; use auto"
+        )
+        for trip in problem.trips
+        for start, end in pairwise(trip.stops)
+        if end.energy < 0
+    )
+    if named := list(islice(faults, _MOST_LEGS_NAMED)):
+        raise InputError(named)
+
+
+def search_with_tie_break(
+    problem: Problem,
+    starts: list[Solution],
+    search: Callable[[Goal, list[Solution], Clock], Findings],
+    clock: Clock,
+) -> Outcome:
+    """Search once. Where a weight is 0, search again for the least of what it ignores."""
+    goal = Goal(problem.cost_weight, problem.delay_weight)
+    has_ties = not (goal.cost_weight and goal.delay_weight)
+    findings = search(goal, starts, share_of(clock, 0.5) if has_ties else clock)
+    if has_ties and (best := findings.best(goal)):
+        if goal.cost_weight:
+            goal = Goal(0.0, 1.0, max_setup_cost=best.setup_cost)
+        else:
+            goal = Goal(1.0, 0.0, max_delay_hours=best.delay_hours)
+        findings.solutions = search(goal, findings.solutions, clock).solutions
+    findings.solutions.sort(key=goal.value)
+    return conclude(problem, findings, clock)
+
+
+def conclude(problem: Problem, findings: Findings, clock: Clock) -> Outcome:
+    """The first of the solutions that can be made to hold on the true curve."""
+    goal, messages = Goal(problem.cost_weight, problem.delay_weight), findings.messages
+    for solution in findings.solutions:
+        if decisions := decisions_from(problem, solution, clock):
+            value = goal.value(solution)
+            bound = None if findings.bound is None else min(findings.bound, value)
+            return Outcome(decisions, None, ModelResult(value, bound), findings.trace, messages)
+        messages = [*findings.messages, _RUNS_SHORT]
+    messages = [message for message in messages if message != TOO_LARGE] or [_OUT_OF_TIME]
+    return Outcome(None, None, ModelResult(None, findings.bound), findings.trace, messages)
+
+
+def run_cbc(
+    formulation: Formulation, start: Solution | None, gap: float, clock: Clock
+) -> tuple[OptimizationStatus, float | None]:
+    """CBC's verdict and the bound that it proved, in the objective's own units."""
+    model = formulation.model
+    model.max_mip_gap = gap
+    if start and (ones := _variables_at_one(formulation, start)):
+        model.start = [(variable, 1.0) for variable in ones]
+    status = optimize(model, clock.left_seconds)
+    bound = None if is_infeasible(status) else proven_bound(model)
+    return status, None if bound is None else max(0.0, bound * formulation.objective_unit)
+
+
+def is_infeasible(status: OptimizationStatus) -> bool:
+    return status in (OptimizationStatus.INFEASIBLE, OptimizationStatus.INT_INFEASIBLE)
+
+
+def is_solved(status: OptimizationStatus) -> bool:
+    return status in (OptimizationStatus.OPTIMAL, OptimizationStatus.FEASIBLE)
+
+
+def _variables_at_one(formulation: Formulation, solution: Solution) -> list[Var]:
+    ones = [formulation.built[row] for row in solution.stations]
+    for journey, calls in zip(formulation.journeys, solution.calls, strict=True):
+        ones += journey.variables_at_one(calls)
+    return ones
