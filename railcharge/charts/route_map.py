@@ -15,8 +15,10 @@ from railcharge.charts.outlines.countries import Points, outlines_within
 from railcharge.charts.palette import WIDTH_PX, escape
 from railcharge.charts.positions import Point, Positions, positions
 from railcharge.charts.sites import Category, site_categories, site_facts
-from railcharge.model.plan import Plan, Shortfall
-from railcharge.model.routes import Network, track_km
+from railcharge.charts.stretches import Stretch, stretches
+from railcharge.charts.traces import Trace, strokes
+from railcharge.model.plan import Plan
+from railcharge.model.routes import track_km
 from railcharge.model.scenario import Scenario
 
 _HEIGHT_PX = 400
@@ -54,10 +56,10 @@ def route_map(
     where = positions(scenario)
     view = _view(where)
     kinds = site_categories(scenario, plan) | dict(categories or {})
-    shortfalls = plan.shortfalls if plan else []
+    blocked = stretches(scenario, plan.shortfalls if plan else [])
     traces = [
-        _paths(where, track_km(scenario), line={"color": palette.TRACK, "width": 2.5}),
-        *_stretches(scenario, where, shortfalls),
+        _paths(where, track_km(scenario), "Track", color=palette.TRACK, width=2.5),
+        *_trouble(where, blocked),
         *_markers(where, kinds, site_facts(scenario, plan)),
     ]
     figure = palette.new_figure(view.height_px + 40 + 40 * where.in_km)
@@ -66,7 +68,7 @@ def route_map(
     if where.geographic:
         figure.add_scatter(**_land(view))
         figure.update_yaxes(scaleanchor="x", scaleratio=_stretch(view.low, view.high))
-    for trace in (*traces, *_names(scenario, where, view, kinds, shortfalls)):
+    for trace in (*traces, *_labels(scenario, where, view, kinds, blocked)):
         figure.add_scatter(**trace)
     figure.update_xaxes(range=[view.low[0], view.high[0]], visible=where.in_km, showgrid=False)
     figure.update_xaxes(title_text="Position (km)", ticks="outside", tickcolor=palette.TRACK)
@@ -93,7 +95,7 @@ def _view(where: Positions) -> _View:
     return _View((low + high) / 2 - half, (low + high) / 2 + half, height_px)
 
 
-def _land(view: _View) -> dict[str, object]:
+def _land(view: _View) -> Trace:
     # Well beyond the view, for wide screens and for panning.
     beyond = view.high - view.low
     x, y = outlines_within(view.low - beyond, view.high + beyond).T
@@ -110,62 +112,39 @@ def _land(view: _View) -> dict[str, object]:
     }
 
 
-def _at(where: Positions, names: Iterable[str | None]) -> dict[str, object]:
-    """A trace's x and y. ``None`` lifts the pen."""
-    points = [(None, None) if name is None else where.points[name] for name in names]
+def _xy(points: Sequence[Point]) -> Trace:
     return {"x": [x for x, _ in points], "y": [y for _, y in points]}
 
 
-def _paths(where: Positions, paths: Iterable[Sequence[str]], **style: object) -> dict[str, object]:
-    pen = _at(where, (name for path in paths for name in (*path, None)))
-    return (
-        pen | {"name": "Track", "mode": "lines", "hoverinfo": "skip", "showlegend": False} | style
-    )
+def _paths(where: Positions, paths: Iterable[Sequence[str]], name: str, **line: object) -> Trace:
+    return strokes(name, [[where.points[each] for each in path] for path in paths], **line)
 
 
-def _stretches(
-    scenario: Scenario, where: Positions, shortfalls: Sequence[Shortfall]
-) -> list[dict[str, object]]:
-    """Each stretch that cannot be crossed, with a mark halfway that gives the shortfall."""
-    if not shortfalls:
+def _trouble(where: Positions, blocked: Sequence[Stretch]) -> list[Trace]:
+    if not blocked:
         return []
-    network = Network(scenario)
-    routes = {train.name: network.route(train) for train in scenario.trains}
-    on_path = defaultdict(list)
-    for short in shortfalls:
-        path = tuple(routes[short.train][short.start_stop : short.end_stop + 1])
-        on_path[min(path, path[::-1])].append(short)
-    middles = [
-        np.mean([where.points[path[(len(path) - step) // 2]] for step in (0, 1)], axis=0)
-        for path in on_path
-    ]
-    line = {"color": palette.TROUBLE, "width": 6}
-    marks: dict[str, object] = {
-        "x": [x for x, _ in middles],
-        "y": [y for _, y in middles],
+    line = {"color": palette.TROUBLE, "width": 5}
+    paths = [stretch.path for stretch in blocked]
+    marks = _xy([stretch.middle(where) for stretch in blocked]) | {
         "name": "Shortfall",
         "mode": "markers",
         "marker": {"color": palette.TROUBLE, "symbol": "triangle-up", "size": 16},
-        "hovertext": ["<br>".join(map(_shortfall_text, each[:12])) for each in on_path.values()],
+        "hovertext": [stretch.hover for stretch in blocked],
         "hoverinfo": "text",
+        "showlegend": False,
     }
-    return [_paths(where, on_path, name="Cannot be crossed", line=line, showlegend=True), marks]
-
-
-def _shortfall_text(short: Shortfall) -> str:
-    stretch = f"{short.train}, {short.start} to {short.end}"
-    return f"{escape(stretch)}: {short.short_kwh:,.0f} kWh short"
+    return [_paths(where, paths, "Cannot be crossed", **line) | {"showlegend": True}, marks]
 
 
 def _markers(
     where: Positions, kinds: Mapping[str, Category], facts: Mapping[str, list[str]]
-) -> list[dict[str, object]]:
+) -> list[Trace]:
     scale = 0.65 if len(facts) > _CROWD else 1.0
     members = defaultdict(list)
     for name in facts:
         members[kinds[name]].append(name)
     return [
-        _at(where, names)
+        _xy([where.points[name] for name in names])
         | {
             "name": escape(kind.legend),
             "mode": "markers",
@@ -181,39 +160,49 @@ def _markers(
     ]
 
 
-def _names(
+def _labels(
     scenario: Scenario,
     where: Positions,
     view: _View,
     kinds: Mapping[str, Category],
-    shortfalls: Sequence[Shortfall],
-) -> list[dict[str, object]]:
-    """The names that fit, most telling first. The legend can turn on the others."""
-    troubled = {name for short in shortfalls for name in (short.start, short.end)}
+    blocked: Sequence[Stretch],
+) -> list[Trace]:
+    """The shortfalls and names that fit, most telling first. The legend can turn on the rest."""
+    troubled = {stretch.path[end] for stretch in blocked for end in (0, -1)}
     links = Counter(chain.from_iterable(track_km(scenario)))
     order = sorted(
-        where.points,
-        key=lambda name: (name not in troubled, links[name] != 1, -kinds[name].size_px, name),
+        (station.name for station in scenario.stations),
+        key=lambda name: (name not in troubled, links[name] != 1, -kinds[name].size_px),
     )
-    pixels = {name: view.pixels(where.points[name]) for name in order}
-    sides = fit_labels({name: (name, *pixels[name]) for name in order}, WIDTH_PX, pixels.values())
+    notes = [(stretch.note, stretch.middle(where)) for stretch in blocked]
+    names = [(name, where.points[name]) for name in order]
+    wanted = {(text, point): (text, *view.pixels(point)) for text, point in notes + names}
+    sides = fit_labels(wanted, WIDTH_PX, [(x, y) for _, x, y in wanted.values()])
 
-    def text(names: Sequence[str], **style: object) -> dict[str, object]:
-        # The unseen marker keeps the text clear of the real one.
-        marker = {"size": 11, "color": palette.CLEAR}
-        labels = {"text": list(map(label, names)), "mode": "markers+text", "hoverinfo": "skip"}
-        return _at(where, names) | labels | {"marker": marker} | style
+    def trace(name: str, labels: Sequence[tuple[str, Point]], **style: object) -> Trace:
+        return _xy([point for _, point in labels]) | {
+            "name": name,
+            "mode": "markers+text",
+            "text": [label(text) for text, _ in labels],
+            "textposition": [sides.get(each, "top center") for each in labels],
+            # The unseen marker keeps the text clear of the real one.
+            "marker": {"size": 11, "color": palette.CLEAR},
+            "hoverinfo": "skip",
+            **style,
+        }
 
-    traces = [text(list(sides), name="Names", textposition=list(sides.values()), showlegend=False)]
-    if rest := [name for name in order if name not in sides]:
-        more = f"{len(rest):,} more names (click, then zoom in)"
-        traces.append(text(rest, name=more, textposition="top center", visible="legendonly"))
+    traces = [trace("Names", [each for each in names if each in sides], showlegend=False)]
+    if fitting := [each for each in notes if each in sides]:
+        font = {"color": palette.TROUBLE, "weight": 600}
+        traces.append(trace("Shortfalls", fitting, showlegend=False, textfont=font))
+    if rest := [each for each in names if each not in sides]:
+        traces.append(
+            trace(f"{len(rest):,} more names (click, then zoom in)", rest, visible="legendonly")
+        )
     return traces
 
 
-def _over_tiles(
-    figure: go.Figure, traces: Iterable[dict[str, object]], view: _View, dark: bool
-) -> go.Figure:
+def _over_tiles(figure: go.Figure, traces: Iterable[Trace], view: _View, dark: bool) -> go.Figure:
     for trace in traces:
         figure.add_scattermap(lon=trace.pop("x"), lat=trace.pop("y"), **trace)
     figure.update_traces(marker_symbol="circle")  # Tile maps colour no other symbol.

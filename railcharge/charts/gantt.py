@@ -1,0 +1,80 @@
+"""The Gantt chart's traces: what each consist does, hour by hour."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from railcharge.charts import palette
+from railcharge.charts.charge_curves import charge_start_hour
+from railcharge.charts.lanes import Lane
+from railcharge.charts.palette import escape
+from railcharge.charts.traces import Trace, strokes
+from railcharge.model.plan import TrainStop
+from railcharge.model.trips import Stop
+
+# Colour, pixels below the lane's middle, and thickness. Work sits above the time that it costs.
+_BARS = {
+    "Charge": (palette.CHARGE, -3, 12),
+    "Swap": (palette.SWAP, -3, 12),
+    "Planned wait": (palette.NEUTRAL, 8, 4),
+    "Delay": (palette.DELAY, 8, 4),
+}
+# An outline keeps its width at any zoom, so the briefest bar still shows.
+_OUTLINE_PX = 2
+_NO_TIME_HOURS = 1e-6
+
+
+class _Bar(NamedTuple):
+    kind: str
+    start_hour: float
+    hours: float
+    detail: str = ""
+
+
+def gantt_traces(lanes: Sequence[Lane]) -> list[Trace]:
+    legs = [
+        [(before.depart, lane.middle - 3), (here.arrive, lane.middle - 3)]
+        for lane in lanes
+        for before, here in pairwise(lane.train.stops)
+    ]
+    running = strokes("Running", legs, color=palette.TRACK, width=2)
+    by_kind = defaultdict(list)
+    for lane in lanes:
+        for stop, visit in zip(lane.trip.stops, lane.train.stops, strict=True):
+            for bar in _bars(stop, visit, lane.battery):
+                if bar.hours > _NO_TIME_HOURS or bar.kind == "Swap":
+                    by_kind[bar.kind].append((lane, visit, bar))
+    bars = [_bar_trace(kind, by_kind[kind]) for kind in _BARS if kind in by_kind]
+    return [running | {"showlegend": True}, *bars]
+
+
+def _bars(stop: Stop, visit: TrainStop, battery: int) -> Iterator[_Bar]:
+    done = visit.batteries[battery]
+    gain = f"<br>SOC {done.soc_arrive:.1%} to {done.soc_depart:.1%}"
+    if done.action == "charge":
+        yield _Bar("Charge", charge_start_hour(stop, visit), done.hours, gain)
+    elif done.action == "swap":
+        yield _Bar("Swap", visit.arrive, done.hours, gain)
+    yield _Bar("Planned wait", visit.arrive, visit.wait)
+    yield _Bar("Delay", visit.arrive + visit.wait, visit.delay)
+
+
+def _bar_trace(kind: str, bars: Sequence[tuple[Lane, TrainStop, _Bar]]) -> Trace:
+    colour, offset_px, thickness_px = _BARS[kind]
+    return {
+        "type": "bar",
+        "name": kind,
+        "orientation": "h",
+        "base": [bar.start_hour for _, _, bar in bars],
+        "x": [bar.hours for _, _, bar in bars],
+        "y": [lane.middle + offset_px for lane, _, _ in bars],
+        "width": thickness_px - _OUTLINE_PX,
+        "marker": {"color": colour, "line": {"color": colour, "width": _OUTLINE_PX}},
+        "hovertext": [
+            f"<b>{kind} at {escape(visit.station)}</b><br>{lane.title}<br>"
+            f"{bar.hours:,.2f} h, from hour {bar.start_hour:,.2f}{bar.detail}"
+            for lane, visit, bar in bars
+        ],
+        "hoverinfo": "text",
+    }

@@ -1,0 +1,97 @@
+"""The rows that the Gantt and the SOC timeline share: a heading a train, then a lane a consist."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from railcharge.charts import palette
+from railcharge.charts.labels import fit_labels, label
+from railcharge.charts.palette import escape
+from railcharge.charts.traces import Trace, strokes
+from railcharge.model.plan import TrainPlan, TrainStop
+from railcharge.model.trips import Trip
+
+HEADING_PX = 24
+_GAP_PX = 8
+_PLOT_WIDTH_PX = palette.WIDTH_PX - 60
+
+
+@dataclass(frozen=True)
+class Lane:
+    """One consist's row. Positions are pixels down from the top of its chart."""
+
+    trip: Trip
+    train: TrainPlan
+    battery: int
+    top: float
+    height: float
+
+    @property
+    def middle(self) -> float:
+        return self.top + self.height / 2
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.height
+
+    @property
+    def title(self) -> str:
+        return f"{escape(self.train.name)}, consist {self.battery + 1}"
+
+
+def stack_lanes(trains: Sequence[tuple[Trip, TrainPlan]], lane_px: int) -> list[Lane]:
+    lanes, top = [], 0
+    for trip, train in trains:
+        top += HEADING_PX + _GAP_PX
+        for battery in range(trip.train.batteries):
+            lanes.append(Lane(trip, train, battery, top, lane_px))
+            top += lane_px
+    return lanes
+
+
+def row_titles(lanes: Sequence[Lane]) -> Iterator[tuple[float, str]]:
+    for lane in lanes:
+        if lane.battery == 0:
+            yield lane.top - HEADING_PX / 2, f"<b>{label(lane.train.name)}</b>"
+        yield lane.middle, f"Consist {lane.battery + 1}"
+
+
+def station_marks(lanes: Sequence[Lane], hours: tuple[float, float]) -> list[Trace]:
+    """The names that fit over each train within ``hours``, and a rule down from each."""
+    names: list[tuple[float, float, str]] = []
+    rules: list[list[tuple[float, float]]] = []
+    for lane in (lane for lane in lanes if lane.battery == 0):
+        bottom = lane.top + lane.height * lane.trip.train.batteries
+        for stop in _named_stops(lane.train, hours):
+            names.append((_midway(stop), lane.top - HEADING_PX / 2, label(stop.station)))
+            rules.append([(stop.arrive, lane.top - 4), (stop.arrive, bottom)])
+    text: Trace = {
+        "name": "Stations",
+        "mode": "text",
+        "x": [hour for hour, _, _ in names],
+        "y": [y for _, y, _ in names],
+        "text": [name for _, _, name in names],
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    return [strokes("Arrivals", rules, color=palette.GRID, width=1), text]
+
+
+def _midway(stop: TrainStop) -> float:
+    return (stop.arrive + stop.depart) / 2
+
+
+def _named_stops(train: TrainPlan, hours: tuple[float, float]) -> list[TrainStop]:
+    """Where names compete, stops with a charge or a swap come first, and then the ends."""
+    first, last = hours
+
+    def rank(at: int, stop: TrainStop) -> tuple[bool, bool]:
+        idle = all(battery.action == "none" for battery in stop.batteries)
+        return idle, 0 < at < len(train.stops) - 1
+
+    wanted = {
+        at: (stop.station, (_midway(stop) - first) / (last - first) * _PLOT_WIDTH_PX, 0.0)
+        for at, stop in sorted(enumerate(train.stops), key=lambda pair: rank(*pair))
+        if first <= stop.arrive <= last
+    }
+    fitted = fit_labels(wanted, _PLOT_WIDTH_PX, sides=["top center"])
+    return [train.stops[at] for at in sorted(fitted)]

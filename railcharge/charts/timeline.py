@@ -1,0 +1,78 @@
+"""The Gantt chart above the SOC timeline, on one time axis."""
+
+from collections.abc import Collection, Sequence
+
+import plotly.graph_objects as go
+
+from railcharge.charts import palette
+from railcharge.charts.gantt import gantt_traces
+from railcharge.charts.lanes import Lane, row_titles, stack_lanes, station_marks
+from railcharge.charts.soc import soc_traces, soc_y
+from railcharge.model.plan import Plan, TrainPlan
+from railcharge.model.scenario import Scenario
+from railcharge.model.trips import build_problem
+
+_GANTT_LANE_PX = 24
+_SOC_LANE_PX = 52
+_BETWEEN_PX = 44
+_MARGIN_PX = {"t": 64, "b": 48, "r": 40}
+# Room for the names of the first and last stations.
+_END_ROOM = 0.06
+
+
+def timeline(
+    scenario: Scenario,
+    plan: Plan,
+    trains: Collection[str] | None = None,
+    hours: tuple[float, float] | None = None,
+) -> go.Figure:
+    """A row for each consist of the named ``trains`` (or all), over ``hours`` (or all)."""
+    pairs = zip(build_problem(scenario).trips, plan.trains, strict=True)
+    shown = [(trip, train) for trip, train in pairs if trains is None or train.name in trains]
+    first, last = hours or hours_spanned([train for _, train in shown])
+    room = _END_ROOM * (last - first) or 1.0
+    window = first - room, last + room
+    gantt, soc = stack_lanes(shown, _GANTT_LANE_PX), stack_lanes(shown, _SOC_LANE_PX)
+    plot_px = gantt[-1].bottom + _BETWEEN_PX + soc[-1].bottom
+
+    figure = palette.new_figure(int(plot_px) + _MARGIN_PX["t"] + _MARGIN_PX["b"])
+    figure.add_traces([*station_marks(gantt, window), *gantt_traces(gantt)])
+    figure.add_traces(
+        [trace | {"yaxis": "y2"} for trace in (*station_marks(soc, window), *soc_traces(soc))]
+    )
+    # Unseen, but an axis is drawn only if a trace uses it.
+    figure.add_scatter(x=[], y=[], xaxis="x2", yaxis="y3", showlegend=False)
+    time_axis = {"range": window, "showgrid": False, "showline": True, "ticksuffix": " h"}
+    time_axis |= {"ticks": "outside", "tickcolor": palette.TRACK}
+    levels = [(soc_y(lane, level), f"{level:.0%}") for lane in soc for level in (0, 1)]
+    return figure.update_layout(
+        margin=_MARGIN_PX,
+        barmode="overlay",
+        legend={"yref": "container", "y": 1, "yanchor": "top"},
+        xaxis=time_axis | {"anchor": "y2", "title": "Time (hours)"},
+        xaxis2=time_axis | {"anchor": "y", "side": "top", "matches": "x", "overlaying": "x"},
+        yaxis=_rows(gantt, list(row_titles(gantt)))
+        | {"title": "Activity", "domain": [1 - gantt[-1].bottom / plot_px, 1]},
+        yaxis2=_rows(soc, list(row_titles(soc)))
+        | {"title": "State of charge", "domain": [0, soc[-1].bottom / plot_px]},
+        yaxis3=_rows(soc, levels) | {"overlaying": "y2", "side": "right", "tickfont_size": 10},
+    )
+
+
+def hours_spanned(trains: Sequence[TrainPlan]) -> tuple[float, float]:
+    """From the first departure to the last arrival."""
+    return (
+        min(train.stops[0].depart for train in trains),
+        max(train.stops[-1].arrive for train in trains),
+    )
+
+
+def _rows(lanes: Sequence[Lane], ticks: Sequence[tuple[float, str]]) -> dict[str, object]:
+    return {
+        "range": [lanes[-1].bottom, 0],
+        "tickvals": [y for y, _ in ticks],
+        "ticktext": [text for _, text in ticks],
+        "anchor": "x",
+        "showgrid": False,
+        "fixedrange": True,
+    }

@@ -1,0 +1,19 @@
+"""Traces as plain data. A chart keeps to a few, each of many parts, so that it draws quickly."""
+
+from collections.abc import Sequence
+
+Trace = dict[str, object]
+
+
+def strokes(name: str, paths: Sequence[Sequence[tuple[float, float]]], **line: object) -> Trace:
+    """Many separate lines as one trace, with no hover and no legend."""
+    points = [point for path in paths for point in (*path, (None, None))]
+    return {
+        "name": name,
+        "mode": "lines",
+        "x": [x for x, _ in points],
+        "y": [y for _, y in points],
+        "line": line,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
