@@ -35,10 +35,15 @@ def fit_labels(
     wanted: Mapping[Key, tuple[str, float, float]],
     width_px: float,
     markers: Iterable[tuple[float, float]] = (),
+    lines: Iterable[tuple[float, float]] = (),
     sides: Sequence[str] = tuple(SIDES),
 ) -> dict[Key, str]:
-    """A side for each (name, x, y) that has room, serving them in the order given."""
+    """A side for each (name, x, y) that has room, serving them in the order given.
+
+    Names keep off each other, the ``markers``, and the points along ``lines``.
+    """
     boxes = [(x, y, _MARKER_HALF_PX, _MARKER_HALF_PX) for x, y in markers]
+    boxes += [(x, y, 1, 1) for x, y in lines]
     taken = np.array(boxes, dtype=float).reshape(-1, 4)
     fitted = {}
     for key, (name, x, y) in wanted.items():
@@ -47,7 +52,7 @@ def fit_labels(
             centre = np.array([x, y]) + np.array(SIDES[side]) * (half + _CLEARANCE_PX)
             overlaps = (abs(taken[:, :2] - centre) < taken[:, 2:] + half).all(axis=1)
             if half[0] <= centre[0] <= width_px - half[0] and not overlaps.any():
-                taken = np.vstack([taken, [*centre, half[0] + 3, half[1] + 2]])
+                taken = np.vstack([taken, [*centre, half[0] + 7, half[1] + 1]])
                 fitted[key] = side
                 break
     return fitted
@@ -59,4 +64,4 @@ def _shortened(name: str) -> str:
 
 def _width_px(name: str) -> float:
     wide = (unicodedata.east_asian_width(letter) in "WF" for letter in _shortened(name))
-    return FONT_PX * sum(1.0 if is_wide else 0.52 for is_wide in wide)
+    return FONT_PX * sum(1.0 if is_wide else 0.54 for is_wide in wide)

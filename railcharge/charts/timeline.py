@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 import plotly.graph_objects as go
 
 from railcharge.charts import palette
-from railcharge.charts.gantt import gantt_traces
-from railcharge.charts.lanes import Lane, row_titles, stack_lanes, station_marks
-from railcharge.charts.soc import soc_traces, soc_y
+from railcharge.charts.schedules.gantt import gantt_traces
+from railcharge.charts.schedules.lanes import Lane, row_titles, stack_lanes, station_marks
+from railcharge.charts.schedules.soc import soc_traces, soc_y
 from railcharge.model.plan import Plan, TrainPlan
 from railcharge.model.scenario import Scenario
 from railcharge.model.trips import build_problem
 
-_GANTT_LANE_PX = 24
+_GANTT_LANE_PX = 26
 _SOC_LANE_PX = 52
 _BETWEEN_PX = 44
 _MARGIN_PX = {"t": 64, "b": 48, "r": 40}

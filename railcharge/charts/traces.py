@@ -5,14 +5,16 @@ from collections.abc import Sequence
 Trace = dict[str, object]
 
 
+def xy(points: Sequence[tuple[float | None, float | None]]) -> Trace:
+    return {"x": [x for x, _ in points], "y": [y for _, y in points]}
+
+
 def strokes(name: str, paths: Sequence[Sequence[tuple[float, float]]], **line: object) -> Trace:
     """Many separate lines as one trace, with no hover and no legend."""
     points = [point for path in paths for point in (*path, (None, None))]
-    return {
+    return xy(points) | {
         "name": name,
         "mode": "lines",
-        "x": [x for x, _ in points],
-        "y": [y for _, y in points],
         "line": line,
         "hoverinfo": "skip",
         "showlegend": False,

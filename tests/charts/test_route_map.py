@@ -7,10 +7,10 @@ from pytest import approx
 
 from railcharge.analysis.generator import generate
 from railcharge.charts.labels import fit_labels, label
-from railcharge.charts.outlines.countries import outlines_within
-from railcharge.charts.positions import positions
+from railcharge.charts.maps.outlines import outlines_within
+from railcharge.charts.maps.positions import positions
+from railcharge.charts.maps.sites import Category
 from railcharge.charts.route_map import route_map
-from railcharge.charts.sites import Category
 from railcharge.model.plan import Plan, Shortfall
 from railcharge.model.validate import validate
 
@@ -61,7 +61,7 @@ def test_a_stretch_that_cannot_be_crossed_shows_its_shortfall(ore_line, trace):
     plan = Plan(status="infeasible", cost_weight=1, delay_weight=3, shortfalls=[short])
     figure = route_map(validate(ore_line), plan)
     assert set(trace(figure, "Cannot be crossed").x) == {0, 150, 250, None}
-    assert trace(figure, "Shortfalls").text == ("500 kWh short",)
+    assert "500 kWh short" in trace(figure, "Names").text[0]
 
 
 def test_a_geographic_map_keeps_shapes_and_fetches_nothing(ore_line, trace):

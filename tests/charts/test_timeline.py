@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from railcharge.analysis.generator import generate
-from railcharge.charts.charge_curves import charge_curve
+from railcharge.charts.schedules.charge_curves import charge_curve
 from railcharge.charts.timeline import timeline
 from railcharge.model.decisions import Service
 from railcharge.model.trips import build_problem

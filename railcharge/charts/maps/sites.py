@@ -18,6 +18,10 @@ class Category:
     symbol: str = "circle"
     size_px: int = 14
 
+    @property
+    def stands_out(self) -> bool:
+        return self.size_px > 10
+
 
 BUILT = Category("Built", palette.BUILT)
 REQUIRED = Category("Required", palette.BUILT, "square", 13)

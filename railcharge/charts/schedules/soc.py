@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from railcharge.charts import palette
-from railcharge.charts.charge_curves import charge_curve
-from railcharge.charts.lanes import Lane
 from railcharge.charts.palette import escape
+from railcharge.charts.schedules.charge_curves import charge_curve
+from railcharge.charts.schedules.lanes import Lane
 from railcharge.charts.traces import Trace, strokes
 
 _MARGIN_PX = 8

@@ -10,9 +10,11 @@ from railcharge.charts.traces import Trace, strokes
 from railcharge.model.plan import TrainPlan, TrainStop
 from railcharge.model.trips import Trip
 
-HEADING_PX = 24
-_GAP_PX = 8
-_PLOT_WIDTH_PX = palette.WIDTH_PX - 60
+_HEADING_PX = 24
+_GAP_PX = 14
+_PLOT_WIDTH_PX = palette.WIDTH_PX - 90
+# Two tiers of names, by how far each is above the train's first lane.
+_TIERS_PX = {"bottom center": 11, "top center": 25}
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Lane:
 def stack_lanes(trains: Sequence[tuple[Trip, TrainPlan]], lane_px: int) -> list[Lane]:
     lanes, top = [], 0
     for trip, train in trains:
-        top += HEADING_PX + _GAP_PX
+        top += _HEADING_PX + _GAP_PX
         for battery in range(trip.train.batteries):
             lanes.append(Lane(trip, train, battery, top, lane_px))
             top += lane_px
@@ -51,7 +53,7 @@ def stack_lanes(trains: Sequence[tuple[Trip, TrainPlan]], lane_px: int) -> list[
 def row_titles(lanes: Sequence[Lane]) -> Iterator[tuple[float, str]]:
     for lane in lanes:
         if lane.battery == 0:
-            yield lane.top - HEADING_PX / 2, f"<b>{label(lane.train.name)}</b>"
+            yield lane.top - _HEADING_PX / 2, f"<b>{label(lane.train.name)}</b>"
         yield lane.middle, f"Consist {lane.battery + 1}"
 
 
@@ -61,9 +63,9 @@ def station_marks(lanes: Sequence[Lane], hours: tuple[float, float]) -> list[Tra
     rules: list[list[tuple[float, float]]] = []
     for lane in (lane for lane in lanes if lane.battery == 0):
         bottom = lane.top + lane.height * lane.trip.train.batteries
-        for stop in _named_stops(lane.train, hours):
-            names.append((_midway(stop), lane.top - HEADING_PX / 2, label(stop.station)))
-            rules.append([(stop.arrive, lane.top - 4), (stop.arrive, bottom)])
+        for stop, above_px in _named_stops(lane.train, hours):
+            names.append((_midway(stop), lane.top - above_px, label(stop.station)))
+            rules.append([(_midway(stop), lane.top - above_px + 7), (_midway(stop), bottom)])
     text: Trace = {
         "name": "Stations",
         "mode": "text",
@@ -73,14 +75,14 @@ def station_marks(lanes: Sequence[Lane], hours: tuple[float, float]) -> list[Tra
         "hoverinfo": "skip",
         "showlegend": False,
     }
-    return [strokes("Arrivals", rules, color=palette.GRID, width=1), text]
+    return [strokes("Rules", rules, color=palette.GRID, width=1), text]
 
 
 def _midway(stop: TrainStop) -> float:
     return (stop.arrive + stop.depart) / 2
 
 
-def _named_stops(train: TrainPlan, hours: tuple[float, float]) -> list[TrainStop]:
+def _named_stops(train: TrainPlan, hours: tuple[float, float]) -> list[tuple[TrainStop, int]]:
     """Where names compete, stops with a charge or a swap come first, and then the ends."""
     first, last = hours
 
@@ -93,5 +95,5 @@ def _named_stops(train: TrainPlan, hours: tuple[float, float]) -> list[TrainStop
         for at, stop in sorted(enumerate(train.stops), key=lambda pair: rank(*pair))
         if first <= stop.arrive <= last
     }
-    fitted = fit_labels(wanted, _PLOT_WIDTH_PX, sides=["top center"])
-    return [train.stops[at] for at in sorted(fitted)]
+    fitted = fit_labels(wanted, _PLOT_WIDTH_PX, sides=list(_TIERS_PX))
+    return [(train.stops[at], _TIERS_PX[fitted[at]]) for at in sorted(fitted)]

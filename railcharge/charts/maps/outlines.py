@@ -1,4 +1,4 @@
-"""Natural Earth's countries, read from TopoJSON and cut to a view."""
+"""Natural Earth's countries, cut to a view. They are shipped, so the map needs no internet."""
 
 import gzip
 import json

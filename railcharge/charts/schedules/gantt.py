@@ -6,19 +6,19 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railcharge.charts import palette
-from railcharge.charts.charge_curves import charge_start_hour
-from railcharge.charts.lanes import Lane
 from railcharge.charts.palette import escape
+from railcharge.charts.schedules.charge_curves import charge_start_hour
+from railcharge.charts.schedules.lanes import Lane
 from railcharge.charts.traces import Trace, strokes
 from railcharge.model.plan import TrainStop
 from railcharge.model.trips import Stop
 
 # Colour, pixels below the lane's middle, and thickness. Work sits above the time that it costs.
 _BARS = {
-    "Charge": (palette.CHARGE, -3, 12),
-    "Swap": (palette.SWAP, -3, 12),
-    "Planned wait": (palette.NEUTRAL, 8, 4),
-    "Delay": (palette.DELAY, 8, 4),
+    "Charge": (palette.CHARGE, -2, 12),
+    "Swap": (palette.SWAP, -2, 12),
+    "Planned wait": (palette.NEUTRAL, 6, 4),
+    "Delay": (palette.DELAY, 6, 4),
 }
 # An outline keeps its width at any zoom, so the briefest bar still shows.
 _OUTLINE_PX = 2
@@ -34,7 +34,7 @@ class _Bar(NamedTuple):
 
 def gantt_traces(lanes: Sequence[Lane]) -> list[Trace]:
     legs = [
-        [(before.depart, lane.middle - 3), (here.arrive, lane.middle - 3)]
+        [(before.depart, lane.middle - 2), (here.arrive, lane.middle - 2)]
         for lane in lanes
         for before, here in pairwise(lane.train.stops)
     ]

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from railcharge.charts.maps.positions import Point, Positions
 from railcharge.charts.palette import escape
-from railcharge.charts.positions import Point, Positions
 from railcharge.model.plan import Shortfall
 from railcharge.model.routes import Network
 from railcharge.model.scenario import Scenario

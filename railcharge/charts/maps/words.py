@@ -1,0 +1,93 @@
+"""The words on the route map: as many as can be read, the most telling first."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from railcharge.charts import palette
+from railcharge.charts.labels import fit_labels, label
+from railcharge.charts.maps.positions import Point, Positions
+from railcharge.charts.maps.sites import Category
+from railcharge.charts.maps.stretches import Stretch
+from railcharge.charts.maps.view import View
+from railcharge.charts.traces import Trace, xy
+
+# Nearer than this to a marker that stands out, a lesser station's name would be read as its name.
+_APART_PX = 16
+_TRACK_STEP_PX = 12
+_MOST_TRIED = 600
+
+
+class _Words(NamedTuple):
+    text: str
+    point: Point
+    colour: str | None = None
+
+
+def map_labels(
+    where: Positions,
+    view: View,
+    track: Collection[tuple[str, str]],
+    kinds: Mapping[str, Category],
+    blocked: Sequence[Stretch],
+) -> list[Trace]:
+    """Shortfalls and names. The legend can turn on the names that found no room."""
+    pixels = {name: view.pixels(where.points[name]) for name in kinds}
+    links = Counter(chain.from_iterable(track))
+    ends = {stretch.path[end] for stretch in blocked for end in (0, -1)}
+    ends |= {name for name in kinds if links[name] == 1}
+    notes = [_Words(each.note, each.middle(where), palette.TROUBLE) for each in blocked]
+    names = {
+        name: _Words(name, where.points[name], kind.colour if kind.stands_out else None)
+        for name, kind in sorted(kinds.items(), key=lambda pair: -pair[1].size_px)
+    }
+    bold = [pixels[name] for name, kind in kinds.items() if kind.stands_out]
+    wanted = notes + [
+        words
+        for name, words in sorted(names.items(), key=lambda pair: pair[0] not in ends)
+        if name in ends or words.colour or _is_apart(pixels[name], bold)
+    ]
+    sides = fit_labels(
+        {words: (words.text, *view.pixels(words.point)) for words in wanted[:_MOST_TRIED]},
+        palette.WIDTH_PX,
+        markers=[*pixels.values(), *(view.pixels(note.point) for note in notes)],
+        lines=[point for start, end in track for point in _along(pixels[start], pixels[end])],
+    )
+    traces = [_text("Names", sides) | {"showlegend": False}]
+    if rest := {words: "top center" for words in names.values() if words not in sides}:
+        more = f"{len(rest):,} more names (click, then zoom in)"
+        traces.append(_text(more, rest) | {"visible": "legendonly"})
+    return traces
+
+
+def _is_apart(point: Point, others: Sequence[Point]) -> bool:
+    return all(math.dist(point, other) > _APART_PX for other in others)
+
+
+def _along(start: Point, end: Point) -> Iterator[Point]:
+    steps = math.ceil(math.dist(start, end) / _TRACK_STEP_PX)
+    for share in (step / steps for step in range(1, steps)):
+        yield start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def _text(name: str, sides: Mapping[_Words, str]) -> Trace:
+    return xy([words.point for words in sides]) | {
+        "name": name,
+        "mode": "markers+text",
+        "text": [_styled(words) for words in sides],
+        "textposition": list(sides.values()),
+        # The unseen marker keeps the text clear of the real one.
+        "marker": {"size": 11, "color": palette.CLEAR},
+        "hoverinfo": "skip",
+    }
+
+
+def _styled(words: _Words) -> str:
+    text = label(words.text)
+    return (
+        f'<span style="color:{words.colour};font-weight:600">{text}</span>'
+        if words.colour
+        else text
+    )

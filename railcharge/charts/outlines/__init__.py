@@ -1,1 +1,0 @@
-"""The outlines of countries, shipped so that the map needs no internet."""

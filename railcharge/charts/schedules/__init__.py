@@ -1,0 +1,1 @@
+"""The parts of the timeline: the Gantt chart and the state of charge."""
