@@ -7,143 +7,20 @@ constraint needs a big M. Charge is counted as what is missing, in batteries.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 from mip import BINARY, LinExpr, Model, Var, xsum
 
 from railcharge.model.plan import Action
-from railcharge.model.trips import Problem, Stop, Trip
+from railcharge.model.trips import Problem
 from railcharge.solvers.cbc import new_model, weighted_sum
 from railcharge.solvers.options import Clock
-from railcharge.solvers.paper.rectangle import Choice, Grid, Packs
+from railcharge.solvers.paper.journey import Journey, PackVisit
+from railcharge.solvers.paper.rectangle import Choice, Grid
 from railcharge.solvers.paper.solution import (
-    Call,
-    Calls,
     Goal,
     needs_full_train,
-    waypoints,
-    within_range,
 )
-
-
-class OutOfTimeError(Exception):
-    """The model is too large to build and solve in the time left."""
-
-
-@dataclass
-class Hop:
-    """From one stop where the train is served, or its origin, to the next."""
-
-    energy: float
-    taken: Var
-
-
-@dataclass
-class PackVisit:
-    """A pack at a stop. Its charges are 0 unless the train is served there."""
-
-    chosen: dict[Choice, Var]  # the paper's Z, beta and tau in one
-    is_drained: Var | None  # 1 - B; the last pack needs none
-    extra_hours: dict[Choice, Var] = field(default_factory=dict)  # eta
-    arriving: Var = None  # 1 - S on arrival
-    leaving: Var = None  # 1 - S on departure
-
-    def does(self, action: Action) -> LinExpr:
-        return xsum(var for choice, var in self.chosen.items() if choice.action == action)
-
-
-@dataclass
-class Visit:
-    stop: Stop
-    hops_in: dict[int, Hop]
-    hops_out: dict[int, Hop]
-    served: Var
-    swaps: Var
-    packs: list[PackVisit]
-
-
-class Journey:
-    """One train's discrete variables, in ``model``. The families below add the rest."""
-
-    def __init__(
-        self, model: Model, trip: Trip, stations: Iterable[int], grid: Grid, clock: Clock
-    ) -> None:
-        self.model, self.trip, self.packs, self._clock = model, trip, Packs.of(trip), clock
-        used = waypoints(trip, set(stations))
-        places = list(used)
-        self.hops_out: dict[int, dict[int, Hop]] = {at: {} for at in places}
-        hops_in: dict[int, dict[int, Hop]] = {at: {} for at in places}
-        for index, start in enumerate(places):
-            self._check_clock()
-            for end in places[index + 1 :]:
-                if not within_range(trip, energy := used[end] - used[start]):
-                    break
-                self.hops_out[start][end] = hops_in[end][start] = Hop(energy, model.add_var(ub=1))
-        self.visits = {at: self._visit(at, hops_in[at], grid) for at in places[1:-1]}
-        # Where Benders' subproblems add slack, to measure how far from feasible they are.
-        self.balances: list[LinExpr] = []
-
-    def __iter__(self) -> Iterator[Visit]:
-        for visit in self.visits.values():
-            self._check_clock()
-            yield visit
-
-    def _check_clock(self) -> None:
-        if self._clock.expired:
-            raise OutOfTimeError
-
-    def _visit(self, at: int, hops_in: dict[int, Hop], grid: Grid) -> Visit:
-        self._check_clock()
-        model, stop, count = self.model, self.trip.stops[at], self.packs.count
-        least_missing = min(hop.energy for hop in hops_in.values()) if count == 1 else 0.0
-        choices = grid.choices(stop, self.packs, least_missing)
-        packs = [
-            PackVisit(
-                {choice: model.add_var(var_type=BINARY) for choice in choices},
-                model.add_var(var_type=BINARY) if pack < count - 1 else None,
-            )
-            for pack in range(count)
-        ]
-        served, swaps = (model.add_var(var_type=BINARY) for _ in range(2))
-        return Visit(stop, hops_in, self.hops_out[at], served, swaps, packs)
-
-    def discrete_variables(self) -> list[Var]:
-        """In the same order for every journey of this trip, whichever model it is in."""
-        variables = [hop.taken for hops in self.hops_out.values() for hop in hops.values()]
-        for visit in self.visits.values():
-            variables += visit.served, visit.swaps
-            for pack in visit.packs:
-                variables += pack.chosen.values()
-                variables += [] if pack.is_drained is None else [pack.is_drained]
-        return variables
-
-    def variables_at_one(self, calls: Calls) -> list[Var]:
-        path = pairwise((0, *calls, len(self.trip.stops) - 1))
-        ones = [self.hops_out[start][end].taken for start, end in path]
-        for at, call in calls.items():
-            visit = self.visits[at]
-            ones.append(visit.served)
-            ones += [visit.swaps] if self.packs.swap in call.choices else []
-            ones += (pack.chosen[one] for pack, one in zip(visit.packs, call.choices, strict=True))
-            ones += (pack.is_drained for pack in visit.packs[: call.drained_packs])
-        return ones
-
-    def solved_calls(self) -> Calls:
-        calls = {}
-        for at, visit in self.visits.items():
-            if visit.served.x < 0.5:
-                continue
-            choices, hours = [], 0.0
-            for pack in visit.packs:
-                choice = next(choice for choice, var in pack.chosen.items() if var.x > 0.5)
-                extra = pack.extra_hours.get(choice)
-                hours = max(hours, choice.hours + (0.0 if extra is None else extra.x))
-                choices.append(choice)
-            flags = takewhile(lambda pack: pack.is_drained.x > 0.5, visit.packs[:-1])
-            calls[at] = Call(tuple(choices), len(list(flags)), hours)
-        return calls
 
 
 class Formulation:
@@ -156,7 +33,7 @@ class Formulation:
             for row in problem.costs
         }
         self.journeys = [
-            Journey(self.model, trip, problem.costs, grid, clock) for trip in problem.trips
+            Journey(self.model, trip, problem.costs.keys(), grid, clock) for trip in problem.trips
         ]
         # CBC's tolerances are absolute, so it sees the objective in units that suit them.
         self.objective_unit = 1.0
@@ -170,6 +47,7 @@ def build_model(problem: Problem, goal: Goal, grid: Grid, clock: Clock) -> Formu
         add_station_hops(journey, formulation.built)
         add_station_limits(journey)
         add_battery_drain(journey)
+        add_drain_order(journey)
         add_charge_curve(journey)
         delays.append(add_standing_time(journey))
     set_objective(formulation, goal, delays)
@@ -206,8 +84,8 @@ def add_station_limits(journey: Journey) -> None:
 
 
 def add_battery_drain(journey: Journey) -> None:
-    """A hop adds its energy to what is missing, and drains a pack only after the one before."""
-    model, packs, add = journey.model, journey.packs, journey.model.add_constr
+    """A hop adds its energy to what is missing, which may not pass what the train can use."""
+    model, add = journey.model, journey.model.add_constr
     # What each pack lacks at the start of a hop, by the stop where the hop ends.
     carried_to: dict[int, list[list[Var]]] = defaultdict(list)
     for at, visit in zip(journey.visits, journey, strict=True):
@@ -220,18 +98,24 @@ def add_battery_drain(journey: Journey) -> None:
         drawn = [model.add_var() for _ in visit.packs]
         add(xsum(drawn) == weighted_sum((hop.energy, hop.taken) for hop in visit.hops_in.values()))
         for n, pack in enumerate(visit.packs):
-            pack.arriving, pack.leaving = model.add_var(), model.add_var()
+            pack.drawn, pack.arriving, pack.leaving = drawn[n], model.add_var(), model.add_var()
             journey.balances += (
                 add(pack.arriving == xsum(carried[n] for carried in carried_to[at]) + drawn[n]),
                 add(pack.leaving == xsum(carried[n] for carried in carried_from)),
             )
-            if pack.is_drained is not None:
-                journey.balances += (
-                    add(pack.arriving >= packs.capacity * pack.is_drained),
-                    add(drawn[n + 1] <= packs.capacity * pack.is_drained),
-                )
-        for ahead, behind in pairwise(visit.packs[:-1]):
-            journey.balances.append(add(behind.is_drained <= ahead.is_drained))
+
+
+def add_drain_order(journey: Journey) -> None:
+    """A pack is drawn on only once the pack before it is drained."""
+    add, capacity = journey.model.add_constr, journey.packs.capacity
+    for visit in journey:
+        for ahead, behind in pairwise(visit.packs):
+            journey.balances += (
+                add(ahead.arriving >= capacity * ahead.is_drained),
+                add(behind.drawn <= capacity * ahead.is_drained),
+            )
+            if behind.is_drained is not None:
+                journey.balances.append(add(behind.is_drained <= ahead.is_drained))
 
 
 def add_charge_curve(journey: Journey) -> None:

@@ -5,21 +5,21 @@ from functools import partial
 from railcharge.model.progress import Progress, Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.options import Clock, Options, Outcome
-from railcharge.solvers.paper.formulation import OutOfTimeError, build_model
+from railcharge.solvers.paper.formulation import build_model
+from railcharge.solvers.paper.journey import OutOfTimeError
 from railcharge.solvers.paper.search import (
+    BUILDING_SHARE,
     NO_SOLUTION,
     TOO_LARGE,
     Findings,
     grid_of,
-    is_infeasible,
-    is_solved,
     refuse_downhill_legs,
     run_cbc,
     search_with_tie_break,
     share_of,
 )
 from railcharge.solvers.paper.solution import Goal, Solution
-from railcharge.solvers.paper.start import simple_solutions
+from railcharge.solvers.paper.start import polished, simple_solutions
 
 
 def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
@@ -40,15 +40,16 @@ def _search(
     findings = Findings(list(starts))
     report(Progress("Building the model"))
     try:
-        formulation = build_model(problem, goal, grid_of(options), share_of(clock, 0.2))
+        formulation = build_model(problem, goal, grid_of(options), share_of(clock, BUILDING_SHARE))
     except OutOfTimeError:
         findings.messages.append(TOO_LARGE)
         return findings
     report(Progress(f"CBC is searching {formulation.model.num_int:,} binary choices"))
-    status, findings.bound = run_cbc(formulation, findings.best(goal), options.target_gap, clock)
-    if is_solved(status):
+    verdict = run_cbc(formulation, findings.best(goal), options.target_gap, clock)
+    findings.bound = verdict.bound
+    if verdict.solved:
         calls = [journey.solved_calls() for journey in formulation.journeys]
-        findings.solutions.insert(0, Solution.of(problem, calls))
-    elif is_infeasible(status) and not starts:
+        findings.solutions.insert(0, polished(problem, calls, grid_of(options)))
+    elif verdict.infeasible and not starts:
         findings.messages.append(NO_SOLUTION)
     return findings

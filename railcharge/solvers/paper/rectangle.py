@@ -55,6 +55,15 @@ class Choice(NamedTuple):
         in_use = self.in_use.missing_after(missing - self.front_missing, extra_hours)
         return max(0.0, self.front_missing_after(extra_hours)) + max(0.0, in_use)
 
+    @property
+    def least_after(self) -> float:
+        return self.missing_after(self.front_missing + self.least, self.spare_hours)
+
+    @property
+    def most_gain(self) -> float:
+        emptiest = self.front_missing + self.most
+        return emptiest - self.missing_after(emptiest, self.spare_hours)
+
     def delay_hours(self, stop: Stop) -> float:
         """The delay before any extra hours, each of which adds one more."""
         if self.action == "charge":

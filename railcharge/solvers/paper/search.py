@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 from mip import OptimizationStatus, Var
 
@@ -30,6 +31,8 @@ _RUNS_SHORT = (
     "The automatic algorithm does not approximate the curve."
 )
 _MOST_LEGS_NAMED = 20
+# A model that takes longer than this share of the time to build is beyond CBC in the rest.
+BUILDING_SHARE = 0.2
 
 
 @dataclass
@@ -43,6 +46,14 @@ class Findings:
 
     def best(self, goal: Goal) -> Solution | None:
         return min(self.solutions, key=goal.value, default=None)
+
+
+class Verdict(NamedTuple):
+    """How a run of CBC ended. The bound is in the objective's own units."""
+
+    solved: bool
+    infeasible: bool
+    bound: float | None
 
 
 def grid_of(options: Options) -> Grid:
@@ -101,25 +112,22 @@ def conclude(problem: Problem, findings: Findings, clock: Clock) -> Outcome:
     return Outcome(None, None, ModelResult(None, findings.bound), findings.trace, messages)
 
 
-def run_cbc(
-    formulation: Formulation, start: Solution | None, gap: float, clock: Clock
-) -> tuple[OptimizationStatus, float | None]:
-    """CBC's verdict and the bound that it proved, in the objective's own units."""
+def run_cbc(formulation: Formulation, start: Solution | None, gap: float, clock: Clock) -> Verdict:
     model = formulation.model
     model.max_mip_gap = gap
     if start and (ones := _variables_at_one(formulation, start)):
         model.start = [(variable, 1.0) for variable in ones]
     status = optimize(model, clock.left_seconds)
-    bound = None if is_infeasible(status) else proven_bound(model)
-    return status, None if bound is None else max(0.0, bound * formulation.objective_unit)
-
-
-def is_infeasible(status: OptimizationStatus) -> bool:
-    return status in (OptimizationStatus.INFEASIBLE, OptimizationStatus.INT_INFEASIBLE)
-
-
-def is_solved(status: OptimizationStatus) -> bool:
-    return status in (OptimizationStatus.OPTIMAL, OptimizationStatus.FEASIBLE)
+    solved = status in (OptimizationStatus.OPTIMAL, OptimizationStatus.FEASIBLE)
+    bound = (
+        proven_bound(model) if solved or status == OptimizationStatus.NO_SOLUTION_FOUND else None
+    )
+    return Verdict(
+        solved,
+        # CBC also says this when it is stopped in its preprocessing.
+        infeasible=status == OptimizationStatus.INFEASIBLE and not clock.expired,
+        bound=None if bound is None else max(0.0, bound * formulation.objective_unit),
+    )
 
 
 def _variables_at_one(formulation: Formulation, solution: Solution) -> list[Var]:

@@ -54,10 +54,19 @@ def solution_on(problem: Problem, stations: Set[int], grid: Grid) -> Solution | 
     return Solution.of(problem, found)
 
 
-def quicker_calls(trip: Trip, calls: Calls | None, stations: Set[int], grid: Grid) -> Calls | None:
-    """These calls, unless simple ones at the same stations cause less delay."""
-    known = [one for one in (calls, simple_calls(trip, stations, grid)) if one is not None]
-    return min(known, key=lambda one: calls_delay_hours(trip, one), default=None)
+def polished(problem: Problem, found: list[Calls], grid: Grid) -> Solution:
+    """Simple calls replace slower ones, such as CBC leaves when a train's delay counts little."""
+    stations = Solution.of(problem, found).stations
+    pairs = zip(problem.trips, found, strict=True)
+    return Solution.of(
+        problem, [quicker(trip, calls, simple_calls(trip, stations, grid)) for trip, calls in pairs]
+    )
+
+
+def quicker(trip: Trip, calls: Calls, others: Calls | None) -> Calls:
+    if others is None or calls_delay_hours(trip, calls) <= calls_delay_hours(trip, others):
+        return calls
+    return others
 
 
 def simple_calls(trip: Trip, stations: Set[int], grid: Grid) -> Calls | None:

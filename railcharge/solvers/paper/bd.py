@@ -1,0 +1,171 @@
+"""Benders decomposition: a master proposes choices, and each train's subproblem answers."""
+
+import math
+from functools import partial
+
+from mip import OptimizationStatus
+
+from railcharge.model.plan import BendersRound, relative_gap
+from railcharge.model.progress import Progress, Report
+from railcharge.model.trips import Problem
+from railcharge.solvers.cbc import optimize
+from railcharge.solvers.options import Clock, Options, Outcome
+from railcharge.solvers.paper.journey import OutOfTimeError
+from railcharge.solvers.paper.master import Master
+from railcharge.solvers.paper.search import (
+    BUILDING_SHARE,
+    NO_SOLUTION,
+    TOO_LARGE,
+    Findings,
+    grid_of,
+    refuse_downhill_legs,
+    run_cbc,
+    search_with_tie_break,
+    share_of,
+)
+from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, Goal, Solution
+from railcharge.solvers.paper.start import quicker, simple_calls, solution_on
+from railcharge.solvers.paper.subproblem import Cut, Subproblem
+
+_MASTER_GAP = 0.005
+# Shares of the time left: for all the rounds on the relaxed master, and for one whole master.
+_RELAXED_SHARE = 0.25
+_MASTER_SHARE = 0.4
+# The relaxed rounds end when this many together lift the bound by less than this share of it.
+_PATIENCE_ROUNDS = 10
+_STALLED = 0.0005
+
+
+def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
+    refuse_downhill_legs(problem, "bd")
+    report(Progress("Starting with every station built", clock.share_used))
+    start = solution_on(problem, problem.costs.keys(), grid_of(options))
+    search = partial(_search, problem, options, report)
+    return search_with_tie_break(problem, [start] if start else [], search, clock)
+
+
+def _search(
+    problem: Problem,
+    options: Options,
+    report: Report,
+    goal: Goal,
+    starts: list[Solution],
+    clock: Clock,
+) -> Findings:
+    findings = Findings(list(starts))
+    report(Progress("Building the master and the subproblems"))
+    try:
+        Benders(problem, options, goal, findings, clock, report).run()
+    except OutOfTimeError:
+        if not findings.trace:
+            findings.messages.append(TOO_LARGE)
+    return findings
+
+
+class Benders:
+    """Adds to ``findings`` as it goes, so that they stand whenever time runs out."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        goal: Goal,
+        findings: Findings,
+        clock: Clock,
+        report: Report,
+    ) -> None:
+        self.problem, self.goal, self.findings = problem, goal, findings
+        self.grid, self.gap = grid_of(options), options.target_gap
+        self.clock, self.report = clock, report
+        building = share_of(clock, BUILDING_SHARE)
+        self.master = Master(problem, goal, self.grid, building, extra_cuts=options.extra_cuts)
+        self.subproblems = [
+            Subproblem(problem, trip, self.grid, building) for trip in problem.trips
+        ]
+
+    def run(self) -> None:
+        hint = self.run_relaxed_rounds(share_of(self.clock, _RELAXED_SHARE))
+        share = _MASTER_SHARE
+        while not self.closed and not self.clock.expired:
+            master_clock = share_of(self.clock, share)
+            self.keep(hint)
+            best = self.findings.best(self.goal)
+            verdict = run_cbc(self.master, best, min(_MASTER_GAP, self.gap / 2), master_clock)
+            if verdict.infeasible:
+                self.findings.messages += [] if best else [NO_SOLUTION]
+                return
+            if not (verdict.solved and self.end_round(verdict.bound, whole=True)):
+                if not master_clock.expired:
+                    return
+                # With no new cut, the same master would only stop at the same place again.
+                share = 1.0
+
+    def run_relaxed_rounds(self, clock: Clock) -> Solution | None:
+        """Cuts at fractional proposals are as valid, and a linear master is far quicker.
+
+        Returns a start for the whole master, on the stations that the last proposal used.
+        """
+        model, bounds, stations = self.master.model, [], None
+        while not self.closed and not clock.expired:
+            if optimize(model, clock.left_seconds, relax=True) != OptimizationStatus.OPTIMAL:
+                break
+            stations = self.master.stations()
+            bounds.append(model.objective_value * self.master.objective_unit)
+            cuts = self.end_round(bounds[-1], whole=False)
+            earlier = bounds[-_PATIENCE_ROUNDS] if len(bounds) >= _PATIENCE_ROUNDS else -math.inf
+            if not cuts or bounds[-1] - earlier <= _STALLED * bounds[-1]:
+                break
+        return None if stations is None else solution_on(self.problem, stations, self.grid)
+
+    def end_round(self, bound: float | None, *, whole: bool) -> int:
+        """Put the master's proposal to the subproblems, and count the cuts that they add."""
+        master, findings = self.master, self.findings
+        if bound is not None:
+            findings.bound = max(bound, findings.bound or 0.0)
+        estimates = [delay.x for delay in master.delays]
+        pairs = zip(self.subproblems, master.proposals(whole=whole), strict=True)
+        cuts = [subproblem.solve(proposal, self.clock) for subproblem, proposal in pairs]
+        if whole:
+            self.keep(self.proposed_solution(cuts))
+        added = []
+        for train, (cut, estimate) in enumerate(zip(cuts, estimates, strict=True)):
+            if cut.value > (estimate if cut.feasible else 0.0) + SOLVER_TOLERANCE:
+                master.add_cut(train, cut)
+                added.append(cut.feasible)
+        upper = self.upper_bound
+        seconds = self.clock.elapsed_seconds
+        findings.trace.append(
+            BendersRound(findings.bound, upper, added.count(True), added.count(False), seconds)
+        )
+        gap = relative_gap(upper, findings.bound)
+        state = "no solution yet" if gap is None else f"the bounds are {gap:.1%} apart"
+        self.report(Progress(f"Round {len(findings.trace)}: {state}", self.clock.share_used))
+        return len(added)
+
+    def proposed_solution(self, cuts: list[Cut]) -> Solution | None:
+        """Each subproblem's answer; or simple calls at the master's stations, where quicker."""
+        stations, found = self.master.stations(), []
+        for subproblem, cut in zip(self.subproblems, cuts, strict=True):
+            journey = subproblem.journey
+            calls = simple_calls(journey.trip, stations, self.grid)
+            if cut.feasible:
+                calls = quicker(journey.trip, journey.solved_calls(), calls)
+            if calls is None:
+                return None
+            found.append(calls)
+        return Solution.of(self.problem, found)
+
+    def keep(self, solution: Solution | None) -> None:
+        upper = self.upper_bound
+        if solution and (upper is None or self.goal.value(solution) < upper):
+            self.findings.solutions.append(solution)
+
+    @property
+    def upper_bound(self) -> float | None:
+        best = self.findings.best(self.goal)
+        return None if best is None else self.goal.value(best)
+
+    @property
+    def closed(self) -> bool:
+        gap = relative_gap(self.upper_bound, self.findings.bound)
+        return gap is not None and gap <= self.gap + SOLVER_TOLERANCE
