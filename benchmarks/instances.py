@@ -1,0 +1,36 @@
+"""Scenarios for the benchmarks, beyond what the paper's generator gives."""
+
+import random
+from itertools import accumulate, pairwise
+
+from railcharge.model.scenario import Scenario
+from railcharge.model.validate import validate
+
+
+def with_enough_chargers(scenario: Scenario) -> Scenario:
+    data = scenario.to_dict()
+    for station in data["stations"]:
+        station["chargers"] = max(3, station.get("chargers", 3))
+    return validate(data)
+
+
+def close_candidates(places: int, trains: int, spacing_km: float, seed: int = 0) -> Scenario:
+    """The hard case: many sites within one range, and trains that want different ones."""
+    rng = random.Random(seed)
+    gaps_km = [rng.uniform(0.5, 1.5) * spacing_km for _ in range(places - 1)]
+    names = [f"Site {number}" for number in range(places)]
+    return validate(
+        {
+            "stations": [
+                {"name": name, "km": km, "cost": rng.uniform(15, 30)}
+                for name, km in zip(names, accumulate(gaps_km, initial=0), strict=True)
+            ],
+            "trains": [{"name": f"T{n}", "kwh_per_km": rng.uniform(22, 38)} for n in range(trains)],
+            "legs": [
+                {"train": f"T{n}", "from": start, "to": end, "wait_hours": rng.uniform(0, 0.6)}
+                for n in range(trains)
+                for start, end in pairwise(names)
+                if rng.random() < 0.5
+            ],
+        }
+    )

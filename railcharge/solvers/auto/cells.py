@@ -1,0 +1,276 @@
+"""One train, battery by battery, for stations that serve only some of them.
+
+Charging times are cut into cells, and nearby states are merged. Rounded against the train, a
+pass gives a valid schedule; rounded in its favour, a lower bound. Cells that no cheaper schedule
+can use are dropped and the rest are split, until the two meet.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railcharge.model.battery import NO_SHORTFALL
+from railcharge.model.decisions import Schedule, Service
+from railcharge.model.trips import Stop, Trip
+from railcharge.solvers.auto.quote import Quote
+from railcharge.solvers.options import Clock
+from railcharge.solvers.reach import FULL_CHARGE_EXPONENT, RESIDUE
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+_NONE, _SWAP, _CHARGE = range(3)
+# One row a move. ``choice`` says which batteries; ``to_go`` is a bound on the cost after it.
+_MOVE = np.dtype(
+    [("action", int), ("choice", int), ("least", float), ("most", float), ("to_go", float)]
+)
+# The first cells' edges, as paid hours times the decay.
+_EDGES = np.array(
+    [0, 0.1, 0.2, 0.3, 0.4, 0.55, 0.7, 0.9, 1.2, 1.6, 2.2, 3, 5, FULL_CHARGE_EXPONENT]
+)
+_FIRST_RESOLUTION = 0.1
+_SPLIT = 3
+_MAX_ROUNDS = 14
+_MAX_CHOICES = 70
+_MAX_ARCS = 1_500_000
+
+
+class _Arcs(NamedTuple):
+    """The moves made at one stop: from which label, at what cost, and to which next label."""
+
+    source: Indices
+    move: Indices
+    before: Floats
+    step: Floats
+    target: Indices
+    sources: int
+
+
+@dataclass
+class _Stage:
+    """A usable stop, its moves, and the legs to the next usable stop."""
+
+    at: int
+    stop: Stop
+    price: float
+    energies: list[float]
+    # Rows of battery flags. With too many to list, the one row of all batteries stands for them.
+    choices: NDArray[np.bool_]
+    moves: NDArray[np.void]
+
+
+def refine(
+    trip: Trip, prices: Sequence[float], weight: float, known: Quote, tolerance: float, clock: Clock
+) -> Quote:
+    """Bring the known bound and cost within ``tolerance``, as far as time and memory allow."""
+    bound, cost, schedules = known
+    stages = _stages(trip, prices)
+    resolution = _FIRST_RESOLUTION
+    for _ in range(_MAX_ROUNDS):
+        try:
+            found, arcs = _forward(trip, stages, weight, cost, resolution, clock, optimistic=False)
+            if found < cost:
+                cost, schedules = found, (_schedule(trip, stages, arcs),)
+            if cost - bound <= tolerance:
+                break
+            least, arcs = _forward(trip, stages, weight, cost, resolution, clock, optimistic=True)
+        except (TimeoutError, MemoryError):
+            break
+        bound = max(bound, min(least, cost))
+        if cost - bound <= tolerance:
+            break
+        _split_promising_cells(stages, arcs, cost)
+        resolution /= _SPLIT
+    return Quote(bound, cost, schedules)
+
+
+def _stages(trip: Trip, prices: Sequence[float]) -> list[_Stage]:
+    usable = [at for at, stop in enumerate(trip.stops) if stop.serves and prices[at] < math.inf]
+    stages = []
+    for at, end in pairwise([0, *usable, len(trip.stops) - 1]):
+        stop = trip.stops[at]
+        swaps = _choices(trip.train.batteries, stop.spares)
+        charges = _choices(trip.train.batteries, stop.chargers)
+        free = stop.free_charge_hours
+        cells = [(free, free)] * (free > 0) + list(pairwise(free + _EDGES / stop.decay))
+        moves = [(_NONE, 0, 0.0, 0.0, 0.0)]
+        moves += [(_SWAP, 1 + n, 0.0, 0.0, 0.0) for n in range(len(swaps))]
+        for choice in range(1 + len(swaps), 1 + len(swaps) + len(charges)):
+            moves += [(_CHARGE, choice, least, most, 0.0) for least, most in cells]
+        choices = np.array([[False] * trip.train.batteries, *swaps, *charges])
+        energies = [leg.energy for leg in trip.stops[at + 1 : end + 1]]
+        stages.append(_Stage(at, stop, prices[at], energies, choices, np.array(moves, _MOVE)))
+    return stages
+
+
+def _choices(batteries: int, count: int) -> list[list[bool]]:
+    if not count:
+        return []
+    if math.comb(batteries, count) > _MAX_CHOICES:
+        return [[True] * batteries]
+    return [
+        [n in chosen for n in range(batteries)] for chosen in combinations(range(batteries), count)
+    ]
+
+
+def _forward(
+    trip: Trip,
+    stages: list[_Stage],
+    weight: float,
+    cutoff: float,
+    resolution: float,
+    clock: Clock,
+    *,
+    optimistic: bool,
+) -> tuple[float, list[_Arcs]]:
+    """The least cost under ``cutoff`` at this rounding, and the moves made on the way."""
+    missing, cost = np.zeros((1, trip.train.batteries)), np.zeros(1)
+    trail: list[_Arcs] = []
+    for stage in stages:
+        if clock.expired:
+            raise TimeoutError
+        if len(cost) * len(stage.moves) + sum(len(arcs.move) for arcs in trail) // 10 > _MAX_ARCS:
+            raise MemoryError
+        steps = _move_costs(stage, weight, optimistic)
+        source, move = np.nonzero(cost[:, None] + (steps + stage.moves["to_go"]) < cutoff)
+        after, arrives = _run(trip, stage, _serve(stage, missing[source], move, optimistic))
+        if not arrives.any():
+            return math.inf, trail
+        source, move, after = source[arrives], move[arrives], after[arrives]
+        if stage is stages[-1]:
+            after[:] = 0
+        before, step, sources = cost[source], steps[move], len(cost)
+        missing, cost, target = _merge(after, before + step, resolution, optimistic)
+        trail.append(_Arcs(source, move, before, step, target, sources))
+    return float(cost[0]), trail
+
+
+def _move_costs(stage: _Stage, weight: float, optimistic: bool) -> Floats:
+    stop, action = stage.stop, stage.moves["action"]
+    charging = stage.moves["least" if optimistic else "most"] + stop.connect_hours
+    busy = np.where(action == _SWAP, stop.swap_hours, charging)
+    return np.where(
+        action == _NONE, 0, stage.price + weight * np.maximum(0, busy - stop.wait_hours)
+    )
+
+
+def _served(stage: _Stage, missing: Floats, moves: NDArray[np.void]) -> NDArray[np.bool_]:
+    """The batteries that each move really serves: its choice, cut down to the emptiest."""
+    chosen: NDArray[np.bool_] = stage.choices[moves["choice"]]
+    limit = np.where(moves["action"] == _SWAP, stage.stop.spares, stage.stop.chargers)[:, None]
+    too_many = chosen.sum(axis=1, keepdims=True) > limit
+    if not too_many.any():
+        return chosen
+    rank = np.argsort(np.argsort(-missing, axis=1, kind="stable"), axis=1)
+    return np.where(too_many, rank < limit, chosen)
+
+
+def _serve(stage: _Stage, missing: Floats, move: Indices, optimistic: bool) -> Floats:
+    moves = stage.moves[move]
+    served = stage.choices[moves["choice"]] if optimistic else _served(stage, missing, moves)
+    kept = np.exp(-stage.stop.decay * moves["most"])[:, None]
+    charged = np.maximum(np.minimum(missing, RESIDUE), missing * kept)
+    return np.where(served, charged * (moves["action"] == _CHARGE)[:, None], missing)
+
+
+def _run(trip: Trip, stage: _Stage, missing: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """``battery.run_leg`` for many states at once, over the stage's legs."""
+    arrives = np.ones(len(missing), dtype=bool)
+    batteries = range(trip.train.batteries)
+    for energy in stage.energies:
+        left = np.full(len(missing), energy)
+        for battery in batteries if energy >= 0 else reversed(batteries):
+            after = np.minimum(trip.usable, np.maximum(0, missing[:, battery] + left))
+            left -= after - missing[:, battery]
+            missing[:, battery] = after
+        arrives &= left < NO_SHORTFALL
+    return missing, arrives
+
+
+def _merge(
+    missing: Floats, cost: Floats, resolution: float, optimistic: bool
+) -> tuple[Floats, Floats, Indices]:
+    """Fewer labels, and for each arc the label that stands for its end.
+
+    States in one box become their best corner if optimistic, and else the cheapest of them.
+    """
+    # Boxes whose hashes collide are merged too, which is coarser but just as valid.
+    salt = np.sqrt(np.arange(missing.shape[1]) + math.pi)
+    box = np.floor(missing / resolution + 0.5) @ salt
+    order = np.lexsort((cost, box))
+    is_first = np.concatenate([[True], np.diff(box[order]) != 0])
+    firsts = np.flatnonzero(is_first)
+    box_of = np.empty(len(cost), dtype=np.intp)
+    box_of[order] = np.cumsum(is_first) - 1
+    states = np.minimum.reduceat(missing[order], firsts) if optimistic else missing[order[firsts]]
+    costs = cost[order[firsts]]
+    kept, label_of = _undominated(states, costs)
+    target = label_of[box_of]
+    if not optimistic:
+        # Only the arc that a label really came by may be followed back.
+        target = np.full(len(cost), -1)
+        target[order[firsts[kept]]] = np.arange(len(kept))
+    return states[kept], costs[kept], target
+
+
+def _undominated(states: Floats, costs: Floats) -> tuple[Indices, Indices]:
+    """The labels to keep, and for every label the place among them of one at least as good."""
+    rest = np.lexsort((states.sum(axis=1), costs))
+    better = np.arange(len(costs))
+    while len(rest):
+        head = rest[:64]
+        beats = np.arange(len(head))[:, None] < np.arange(len(rest))
+        for column in states.T:
+            beats &= column[head, None] <= column[rest]
+        # The first to beat a label is itself unbeaten, since beating is transitive.
+        beaten = np.logical_or.reduce(beats)
+        better[rest[beaten]] = head[beats.argmax(axis=0)[beaten]]
+        rest = rest[len(head) :][~beaten[len(head) :]]
+    kept, label_of = np.unique(better, return_inverse=True)
+    return kept, label_of
+
+
+def _schedule(trip: Trip, stages: list[_Stage], trail: list[_Arcs]) -> Schedule:
+    label, picked = 0, []
+    for arcs in reversed(trail):
+        arc = np.flatnonzero(arcs.target == label)[:1]
+        picked.append(arcs.move[arc])
+        label = arcs.source[arc[0]]
+    schedule, missing = {}, np.zeros((1, trip.train.batteries))
+    for stage, move in zip(stages, reversed(picked), strict=True):
+        action, _, _, hours, _ = stage.moves[move[0]].item()
+        batteries = np.flatnonzero(_served(stage, missing, stage.moves[move])[0]).tolist()
+        if action != _NONE:
+            swaps = action == _SWAP
+            schedule[stage.at] = (
+                Service.swap(batteries) if swaps else Service.charge(batteries, hours)
+            )
+        missing, _ = _run(trip, stage, _serve(stage, missing, move, optimistic=False))
+    return schedule
+
+
+def _split_promising_cells(stages: list[_Stage], trail: list[_Arcs], cutoff: float) -> None:
+    """Keep the moves on some optimistic path under ``cutoff``, and cut their cells finer."""
+    to_go = np.zeros(1)
+    for stage, arcs in zip(reversed(stages), reversed(trail), strict=True):
+        after = to_go[arcs.target]
+        promising = arcs.before + arcs.step + after < cutoff
+        to_go = np.full(arcs.sources, math.inf)
+        np.minimum.at(to_go, arcs.source[promising], (arcs.step + after)[promising])
+        least_after = np.full(len(stage.moves), math.inf)
+        np.minimum.at(least_after, arcs.move[promising], after[promising])
+        stage.moves["to_go"] = least_after
+        stage.moves = _split(stage.moves[least_after < math.inf])
+
+
+def _split(moves: NDArray[np.void]) -> NDArray[np.void]:
+    wide = moves["most"] > moves["least"]
+    parts = np.repeat(moves[wide], _SPLIT)
+    edges = np.linspace(moves["least"][wide], moves["most"][wide], _SPLIT + 1, axis=1)
+    parts["least"], parts["most"] = edges[:, :-1].ravel(), edges[:, 1:].ravel()
+    return np.concatenate([moves[~wide], parts])

@@ -1,0 +1,109 @@
+"""The order of work: the sweep first where it applies, then branch and price."""
+
+import contextlib
+import math
+from dataclasses import replace
+
+from railcharge.model.decisions import Decisions
+from railcharge.model.progress import Report
+from railcharge.model.trips import Problem
+from railcharge.solvers.auto.blocks import Block, form_blocks, route_of
+from railcharge.solvers.auto.incumbent import Incumbent
+from railcharge.solvers.auto.sweep import TooManyLabelsError, is_plain, sweep
+from railcharge.solvers.options import Clock, Options, Outcome
+
+# The first sweep keeps this many labels, divided by the trains.
+_BEAM = 200
+_BLOCK_SIZES = (10, 3, 1)
+_MOST_STATIONS_TO_PROBE = 60
+# On long routes that are not plain the last digit of the proof costs more than it tells.
+_MANY_STOPS, _GAP_FOR_MANY_STOPS = 1000, 1e-3
+# How much the weight that is 0 counts when it only breaks ties.
+_TIE_BREAK = 1e-6
+
+
+def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
+    gap = options.target_gap
+    stops = sum(len(trip.stops) for trip in problem.trips)
+    if options.gap is None and stops > _MANY_STOPS and not all(map(is_plain, problem.trips)):
+        gap = _GAP_FOR_MANY_STOPS
+    best = Incumbent(problem, gap, clock, report)
+    _search(best)
+    if best.decisions and 0 in (problem.cost_weight, problem.delay_weight) and not clock.expired:
+        return Outcome(_break_ties(best, best.decisions), best.bound)
+    return Outcome(best.decisions, best.bound)
+
+
+def _search(best: Incumbent) -> None:
+    problem = best.problem
+    fixed: dict[int, bool] = {}
+    elsewhere = math.inf
+    route = route_of(problem.trips[0])
+    if len(set(route)) == len(route) and all(route_of(trip) == route for trip in problem.trips):
+        fixed, elsewhere = _sweep_one_route(Block(problem, range(len(problem.trips))), best)
+    for size in _BLOCK_SIZES:
+        if best.settled:
+            return
+        blocks = form_blocks(problem, size)
+        if not best.decisions:
+            best.build(blocks, problem.costs.keys())
+        if not best.decisions or best.settled or best.clock.expired:
+            return
+        # Imported late: it loads CBC.
+        from railcharge.solvers.auto.branching import BranchAndPrice
+
+        with contextlib.suppress(TooManyLabelsError):
+            with contextlib.suppress(TimeoutError):
+                BranchAndPrice(blocks, best).run(fixed, elsewhere)
+            return
+
+
+def _sweep_one_route(block: Block, best: Incumbent) -> tuple[dict[int, bool], float]:
+    """Solve the route as if it were plain, which settles it if it is.
+
+    Returns stations whose fate is known, and a bound on any plan that treats them otherwise.
+    """
+    prices = [best.costs.get(stop.station, math.inf) for stop in block.stops]
+    swept = sweep(block.line, prices, best.clock, beam=max(4, _BEAM // len(block.trips)))
+    best.offer([block], [block.schedules_on(swept.stops, best.clock)])
+    with contextlib.suppress(TooManyLabelsError, TimeoutError):
+        if not swept.exact:
+            swept = sweep(block.line, prices, best.clock)
+            best.offer([block], [block.schedules_on(swept.stops, best.clock)])
+        best.prove(best.sunk_cost + swept.cost)
+        if best.decisions and not best.settled and len(prices) <= _MOST_STATIONS_TO_PROBE:
+            return _probe(block, prices, set(swept.stops), best)
+    return {}, math.inf
+
+
+def _probe(
+    block: Block, prices: list[float], chosen: set[int], best: Incumbent
+) -> tuple[dict[int, bool], float]:
+    """Fix each station where even the optimistic sweep finds the opposite choice too dear."""
+    fixed, elsewhere = {}, math.inf
+    for at in block.line.serving:
+        # A station that is paid for in advance stands for one that is built.
+        paid, price = (0.0, math.inf) if at in chosen else (prices[at], 0.0)
+        opposite = sweep(block.line, [*prices[:at], price, *prices[at + 1 :]], best.clock)
+        if (bound := best.sunk_cost + paid + opposite.cost) >= best.cutoff:
+            fixed[block.stops[at].station] = at in chosen
+            elsewhere = min(elsewhere, bound)
+    return fixed, elsewhere
+
+
+def _break_ties(first: Incumbent, decisions: Decisions) -> Decisions:
+    """With a weight of 0, look again for a plan that is as good and better on the other count."""
+    problem = first.problem
+    typical_cost = max(problem.costs.values(), default=0.0) or 1.0
+    nudged = replace(
+        problem,
+        cost_weight=problem.cost_weight or _TIE_BREAK * problem.delay_weight / typical_cost,
+        delay_weight=problem.delay_weight or _TIE_BREAK * problem.cost_weight * typical_cost,
+    )
+    second = Incumbent(nudged, first.gap * _TIE_BREAK, first.clock, lambda progress: None)
+    blocks = form_blocks(nudged, 1)
+    second.offer(blocks, first.timetable(blocks))
+    _search(second)
+    blocks = form_blocks(problem, 1)
+    as_good = first.offer(blocks, second.timetable(blocks)) <= first.cost * (1 + 1e-9)
+    return second.decisions if as_good and second.decisions else decisions

@@ -1,0 +1,135 @@
+"""The best schedule for one train, by the quickest search that is right for it."""
+
+import math
+from collections.abc import Sequence, Set
+from dataclasses import replace
+from itertools import pairwise
+
+from railcharge.model.battery import run_leg
+from railcharge.model.decisions import Schedule, Service, schedule_delay_hours
+from railcharge.model.replay import first_short_stop, walk
+from railcharge.model.trips import Trip
+from railcharge.solvers.auto.cells import refine
+from railcharge.solvers.auto.curves import SWAP, Moves, cheapest_moves
+from railcharge.solvers.auto.quote import Quote
+from railcharge.solvers.options import Clock
+from railcharge.solvers.reach import emptiest, serves_in_part, strongest_schedule
+
+_HOURS_TOLERANCE = 1e-3
+_ROUNDING = 1e-11
+
+
+def schedule_train(trip: Trip, built: Set[int], clock: Clock) -> Schedule | None:
+    """The least delay on these stations, or ``None`` if no way through was found."""
+    prices = [0.0 if stop.station in built else math.inf for stop in trip.stops]
+    quote = quote_train(trip, prices, 1.0, _HOURS_TOLERANCE, clock)
+    return quote.schedules[0] if quote.schedules else None
+
+
+def quote_train(
+    trip: Trip, prices: Sequence[float], weight: float, tolerance: float, clock: Clock
+) -> Quote:
+    """The least ``weight * delay + prices of the stops used``, proven to within ``tolerance``.
+
+    An infinite tolerance asks for a good schedule and whatever bound comes with it.
+    """
+    bound, moves = cheapest_moves(trip, prices, weight)
+    if bound == math.inf:
+        return Quote(bound)
+    schedule = _on_emptiest_batteries(trip, moves)
+    if not serves_in_part(trip) or first_short_stop(trip, schedule) is None:
+        return Quote(bound, bound, (schedule,))
+    mended = _mend(trip, prices, weight, schedule, clock)
+    quote = Quote(bound) if mended is None else _quote(trip, prices, weight, mended, bound)
+    if mended is None or quote.cost - bound > tolerance:
+        quote = _battery_by_battery(trip, prices, weight, quote, tolerance, clock)
+    return quote
+
+
+def _on_emptiest_batteries(trip: Trip, moves: Moves) -> Schedule:
+    schedule, socs = {}, [1.0] * trip.train.batteries
+    for at, stop in enumerate(trip.stops):
+        socs, _ = run_leg(socs, stop.energy, trip.train.reserve)
+        if at in moves:
+            if moves[at] == SWAP:
+                schedule[at] = Service.swap(emptiest(socs, stop.spares))
+            else:
+                schedule[at] = Service.charge(emptiest(socs, stop.chargers), moves[at])
+            socs = schedule[at].apply(socs, stop)
+    return schedule
+
+
+def _quote(
+    trip: Trip, prices: Sequence[float], weight: float, schedule: Schedule, bound: float
+) -> Quote:
+    cost = weight * schedule_delay_hours(trip, schedule) + sum(prices[at] for at in schedule)
+    return Quote(bound, cost, (schedule,))
+
+
+def _mend(
+    trip: Trip, prices: Sequence[float], weight: float, schedule: Schedule, clock: Clock
+) -> Schedule | None:
+    """Schedule anew only between the whole swaps where the train runs short.
+
+    That way one odd station does not cost a long line its speed.
+    """
+    whole = [at for at in sorted(schedule) if len(schedule[at].swapped) == trip.train.batteries]
+    if not whole:
+        return None
+    mended = {at: schedule[at] for at in whole}
+    for start, end in pairwise([0, *whole, len(trip.stops) - 1]):
+        part = _part(trip, start, end)
+        services = {at - start: schedule[at] for at in range(start + 1, end) if at in schedule}
+        if first_short_stop(part, services) is not None:
+            part_prices = prices[start : end + 1]
+            quote = _battery_by_battery(part, part_prices, weight, Quote(0.0), math.inf, clock)
+            if not quote.schedules:
+                return None
+            services = quote.schedules[0]
+        mended |= {at + start: service for at, service in services.items()}
+    return mended
+
+
+def _part(trip: Trip, start: int, end: int) -> Trip:
+    first = trip.stops[start]._replace(energy=0.0, chargers=0, spares=0)
+    last = trip.stops[end]._replace(chargers=0, spares=0)
+    return replace(trip, stops=(first, *trip.stops[start + 1 : end], last))
+
+
+def _battery_by_battery(
+    trip: Trip, prices: Sequence[float], weight: float, known: Quote, tolerance: float, clock: Clock
+) -> Quote:
+    if not known.schedules:
+        usable = [at for at, stop in enumerate(trip.stops) if stop.serves and prices[at] < math.inf]
+        try:
+            schedule, gaps = strongest_schedule(trip, usable, clock)
+        except TimeoutError:
+            return known
+        if gaps:
+            return Quote(math.inf)
+        known = _quote(trip, prices, weight, schedule, known.bound)
+    if tolerance == math.inf:
+        # Close enough for shortening to finish the job.
+        tolerance = 0.02 * weight * len(known.schedules[0]) + _ROUNDING
+    refined = refine(trip, prices, weight, known, tolerance, clock)
+    return _quote(trip, prices, weight, _shortened(trip, refined.schedules[0]), refined.bound)
+
+
+def _shortened(trip: Trip, schedule: Schedule) -> Schedule:
+    """With each charge that causes delay cut to just enough."""
+    schedule = dict(schedule)
+    for at in sorted(schedule):
+        service = schedule[at]
+        too_short, enough = trip.stops[at].free_charge_hours, service.longest_charge_hours
+        if enough <= too_short:
+            continue
+        hours = too_short
+        while enough - too_short > _ROUNDING * max(1.0, enough):
+            schedule[at] = Service.charge(service.charge_hours, hours)
+            if all(short < _ROUNDING for _, _, short in walk(trip, schedule)):
+                enough = hours
+            else:
+                too_short = hours
+            hours = (too_short + enough) / 2
+        schedule[at] = Service.charge(service.charge_hours, enough)
+    return {at: s for at, s in schedule.items() if s.swapped or s.longest_charge_hours}
