@@ -85,7 +85,9 @@ class Record(BaseModel):
 class Settings(Record):
     cost_weight: Annotated[
         Amount,
-        About("Weight on setup cost", "", "What one million of setup cost counts for (αF)."),
+        About(
+            "Weight on setup cost", "", "What one million of setup cost counts for (αF).", "alpha f"
+        ),
     ] = 1.0
     delay_weight: Annotated[
         Amount,
@@ -94,6 +96,7 @@ class Settings(Record):
             "",
             "What an hour of delay counts for (αD). 3 prices an hour's delay on every run at "
             "3 million of capital: for a daily train over 20 years at 7%, that is 776 an hour.",
+            "alpha d",
         ),
     ] = 3.0
     charge_rate: Annotated[Rate, _CHARGE_RATE] = 0.4
@@ -111,7 +114,7 @@ class Station(Record):
             "Station",
             "",
             "A place on the route. Each name is used once.",
-            "station name|location|site|site name|place|stop|town|node",
+            "station name|stations|location|location name|site|site name|place|stop|town|node",
         ),
     ]
     km: Annotated[
@@ -120,7 +123,9 @@ class Station(Record):
             "Position",
             "km",
             "Position along the line, rising or falling.",
-            "chainage|kilometre|kilometres|kilometer|kilometrage|km post|distance|milepost",
+            "chainage|kilometre|kilometres|kilometer|kilometers|kilometrage|km post|distance"
+            "|distance from origin|distance from start|cumulative distance|route km|milepost"
+            "|mileage|miles",
         ),
     ] = None
     lat: Annotated[Latitude | None, About("Latitude", "°", "For the map. South is negative.")] = (
@@ -135,7 +140,8 @@ class Station(Record):
             "Setup cost",
             "million",
             "Empty: trains pass here, but nothing can be built. 0: already paid for.",
-            "capex|fixed setup cost|fixed cost|capital cost|build cost|station cost",
+            "capex|fixed setup cost|fixed cost|capital cost|build cost|station cost|site cost"
+            "|construction cost|investment",
         ),
     ] = None
     chargers: Annotated[
@@ -144,7 +150,8 @@ class Station(Record):
             "Chargers",
             "",
             "Batteries that one train can charge at a stop. Empty: no limit. 0: no charging.",
-            "number of chargers|maximum number of chargers|max chargers|charging points",
+            "number of chargers|maximum number of chargers|max chargers|no of chargers"
+            "|charging points",
         ),
     ] = None
     spares: Annotated[
@@ -153,7 +160,8 @@ class Station(Record):
             "Spare batteries",
             "",
             "Batteries that one train can swap at a stop. Empty: no limit. 0: no swapping.",
-            "maximum number of batteries|swap batteries|number of spares",
+            "maximum number of batteries|max batteries|swap batteries|number of spares"
+            "|number of spare batteries",
         ),
     ] = None
     charge_rate: Annotated[Rate | None, _CHARGE_RATE] = None
@@ -190,7 +198,9 @@ class Link(Record):
 
 
 class Train(Record):
-    name: Annotated[Name, About("Train", "", "Each name is used once.", "train name|service")]
+    name: Annotated[
+        Name, About("Train", "", "Each name is used once.", "train name|train id|service")
+    ]
     batteries: Annotated[
         int,
         Field(ge=1, le=MAX_BATTERIES),
@@ -217,7 +227,7 @@ class Train(Record):
             "Energy use",
             "kWh/km",
             "30 suits a light train; a heavy interstate one uses roughly twice as much.",
-            "consumption|energy consumption|energy per km",
+            "consumption|energy|energy consumption|energy per km",
         ),
     ] = 30.0
     speed_kmh: Annotated[
@@ -240,12 +250,14 @@ class Train(Record):
         _NUMBER,
         About("Departs", "h", "When it leaves its origin.", "departure|departure time|depart"),
     ] = 0.0
-    origin: Annotated[Name | None, About("Origin", "", "Empty: the first station.")] = None
+    origin: Annotated[Name | None, About("Origin", "", "Empty: the first station.", "from")] = None
     via: Annotated[
         tuple[Name, ...],
         About("Via", "", "Stations to pass in order, joined by >. The shortest track is taken."),
     ] = ()
-    destination: Annotated[Name | None, About("Destination", "", "Empty: the last station.")] = None
+    destination: Annotated[
+        Name | None, About("Destination", "", "Empty: the last station.", "to")
+    ] = None
 
 
 class Leg(Record):

@@ -1,0 +1,141 @@
+"""A scenario in the making: its data, where each part came from, and what was noticed."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from railcharge.files.readers.grid import Bad, refusal
+from railcharge.model.faults import Fault, InputError
+from railcharge.model.fields import COLUMNS
+from railcharge.model.names import clean_name
+from railcharge.model.scenario import Scenario
+from railcharge.model.validate import MAX_FAULTS, validate
+
+# Names the place of one of a record's fields, or of the whole record.
+Locator = Callable[[str | None], str]
+
+
+@dataclass(frozen=True)
+class KnownColumn:
+    """A column, the field that it became, and in words any conversion of its unit."""
+
+    place: str
+    header: str
+    table: str
+    field: str
+    conversion: str
+
+
+@dataclass(frozen=True)
+class UnknownColumn:
+    place: str
+    header: str
+    table: str
+
+
+class ReadError(InputError):
+    """Files that cannot be used. Saying what the ``unknown_columns`` are may mend that."""
+
+    unknown_columns: tuple[UnknownColumn, ...] = ()
+
+
+@dataclass
+class Draft:
+    data: dict[str, Any] = field(default_factory=dict)
+    tables_at: dict[str, str] = field(default_factory=dict)
+    rows_at: dict[str, list[Locator]] = field(default_factory=lambda: defaultdict(list))
+    top_level_at: Locator | None = None
+    columns: list[KnownColumn] = field(default_factory=list)
+    unknown_columns: list[UnknownColumn] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    # A whole file or column is missing, so that checks across cells would only add noise.
+    incomplete: bool = False
+
+    def claim(self, table: str, place: str) -> None:
+        if table in self.tables_at:
+            raise refusal(
+                place, f"gives the {table}, and so does {self.tables_at[table]}; keep one"
+            )
+        self.tables_at[table] = place
+
+    def add(self, table: str, record: dict[str, Any], at: Locator) -> None:
+        if isinstance(rows := self.data.setdefault(table, []), list):
+            rows.append(record)
+            self.rows_at[table].append(at)
+
+    def records(self, table: str) -> list[dict[str, Any]]:
+        rows = self.data.get(table)
+        return [row for row in rows if isinstance(row, dict)] if isinstance(rows, list) else []
+
+    def names(self, table: str) -> list[str]:
+        return [row["name"] for row in self.records(table) if isinstance(row.get("name"), str)]
+
+    def abandon(self, error: InputError) -> None:
+        self.faults += error.faults
+        self.incomplete = True
+
+    def place(self, table: str | None, row: int | None, name: str | None) -> str:
+        rows = self.rows_at.get(table or "", [])
+        if rows and (table == "settings" or (row is not None and row < len(rows))):
+            return rows[row or 0](name)
+        if table is None and name and self.top_level_at:
+            return self.top_level_at(name)
+        return self.tables_at.get(table or "") or next(iter(self.tables_at.values()), "")
+
+    def scenario(self) -> Scenario:
+        """The valid scenario, or a ``ReadError`` with all that is wrong."""
+        try:
+            scenario = validate(self.data)
+        except InputError as error:
+            self.faults += self._placed(error.faults)
+        else:
+            if not self.faults:
+                return scenario
+        faults = list(dict.fromkeys(map(_printable, self.faults)))
+        if len(faults) >= MAX_FAULTS:
+            faults[MAX_FAULTS:] = [Fault("There may be more; mend these first.")]
+        report = ReadError(faults)
+        report.unknown_columns = tuple(self.unknown_columns)
+        raise report
+
+    def _placed(self, faults: tuple[Fault, ...]) -> Iterator[Fault]:
+        told: set[tuple[str | None, str | None]]
+        told = {(fault.table, fault.field) for fault in self.faults if fault.field}
+        tables = list(COLUMNS)
+        in_order = sorted(faults, key=lambda f: (tables.index(f.table or "settings"), f.row or 0))
+        for fault in in_order:
+            value = self._value(fault)
+            if isinstance(value, Bad):
+                message = value.message
+            elif self.incomplete or (fault.table, fault.field) in told:
+                continue
+            else:
+                message = fault.message + _percent_hint(fault, value)
+            if fault.table == "stations" and fault.row is None:
+                told.add((fault.table, fault.field))  # once, and not for each leg without km
+            place = self.place(fault.table, fault.row, fault.field)
+            yield Fault(message, fault.table, fault.row, fault.field, place)
+
+    def _value(self, fault: Fault) -> object:
+        value: Any = self.data
+        for step in (fault.table, fault.row, fault.field):
+            if isinstance(value, dict) and isinstance(step, str):
+                value = value.get(step)
+            elif isinstance(value, list) and isinstance(step, int) and step < len(value):
+                value = value[step]
+        return value
+
+
+def _percent_hint(fault: Fault, value: object) -> str:
+    is_share = fault.field in ("reserve", "charge_rate")
+    if is_share and isinstance(value, int | float) and 1 < value < 100:
+        return f"; for {value:g}% give {value / 100:g}"
+    return ""
+
+
+def _printable(fault: Fault) -> Fault:
+    place = fault.place and clean_name(fault.place)
+    return Fault(clean_name(fault.message), fault.table, fault.row, fault.field, place)

@@ -1,0 +1,98 @@
+"""Rows of cells, as a CSV file and a sheet both hold them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice
+from typing import NamedTuple
+
+from railcharge.model.faults import Fault, InputError
+from railcharge.model.names import clean_name
+
+MAX_COLUMNS = 16_384
+# The header is looked for among this many rows that are not empty.
+_HEAD_ROWS = 40
+
+
+class Verbatim(str):
+    """Text that a spreadsheet holds behind an apostrophe, to be taken as it stands."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A spreadsheet's number whose format gives its unit: ``%``, or ``h`` for a time."""
+
+    number: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number:.15g} {self.unit}"
+
+
+@dataclass(frozen=True)
+class Bad:
+    """Stands in for a value that cannot be read. No field takes it, so validation finds it."""
+
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+Cell = str | float | Quantity | Bad
+
+
+class Row(NamedTuple):
+    """The cells that are not empty, by column from 0. Only a line of text has a ``width``."""
+
+    number: int
+    cells: dict[int, Cell]
+    width: int = 0
+
+
+@dataclass(eq=False)
+class Grid:
+    """Rows are read only as they are asked for, so that too many are refused early."""
+
+    file: str
+    unread: Iterator[Row] = field(repr=False)
+    sheet: str = ""
+    separator: str = ""
+
+    @cached_property
+    def head(self) -> list[Row]:
+        return list(islice(self.unread, _HEAD_ROWS))
+
+    def rows(self, after: int = 0) -> Iterator[Row]:
+        """The rows below row number ``after``. Those past the head can be read only once."""
+        return (row for row in chain(self.head, self.unread) if row.number > after)
+
+    def place(self, row: int | None = None, column: int | None = None, header: str = "") -> str:
+        parts = [self.file]
+        if self.sheet:
+            parts.append(f"sheet “{self.sheet}”")
+        if row is not None:
+            parts.append(f"row {row}")
+        if column is not None:
+            parts.append(f"column {column_letters(column)}" + (f" “{header}”" if header else ""))
+        return ", ".join(parts)
+
+
+def column_letters(column: int) -> str:
+    higher, last = divmod(column, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def cell_text(cell: Cell | None) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return "" if cell is None else clean_name(str(cell))
+
+
+def quoted(cell: Cell | None) -> str:
+    text = cell_text(cell)
+    return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
+
+
+def refusal(place: str, message: str) -> InputError:
+    return InputError([Fault(message, place=place)])
