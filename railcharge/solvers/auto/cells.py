@@ -8,7 +8,7 @@ can use are dropped and the rest are split, until the two meet.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +17,10 @@ from numpy.typing import NDArray
 from railcharge.model.battery import NO_SHORTFALL
 from railcharge.model.decisions import Schedule, Service
 from railcharge.model.trips import Stop, Trip
+from railcharge.solvers.auto.merging import Floats, Indices, Labels, merge
 from railcharge.solvers.auto.quote import Quote
 from railcharge.solvers.options import Clock
 from railcharge.solvers.reach import FULL_CHARGE_EXPONENT, RESIDUE
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 _NONE, _SWAP, _CHARGE = range(3)
 # One row a move. ``choice`` says which batteries; ``to_go`` is a bound on the cost after it.
@@ -41,14 +39,13 @@ _MAX_ARCS = 1_500_000
 
 
 class _Arcs(NamedTuple):
-    """The moves made at one stop: from which label, at what cost, and to which next label."""
+    """The moves made at one stop: from which label, at what cost, and to which label (or -1)."""
 
+    sources: Labels
     source: Indices
     move: Indices
-    before: Floats
     step: Floats
     target: Indices
-    sources: int
 
 
 @dataclass
@@ -62,6 +59,10 @@ class _Stage:
     # Rows of battery flags. With too many to list, the one row of all batteries stands for them.
     choices: NDArray[np.bool_]
     moves: NDArray[np.void]
+    # Whether it can still matter after this stop which battery holds the charge.
+    order_matters: bool
+    # Labels on arrival that can lead to nothing cheaper, nor can any that they beat.
+    hopeless: Labels | None = None
 
 
 def refine(
@@ -91,20 +92,23 @@ def refine(
 
 def _stages(trip: Trip, prices: Sequence[float]) -> list[_Stage]:
     usable = [at for at, stop in enumerate(trip.stops) if stop.serves and prices[at] < math.inf]
+    batteries = trip.train.batteries
+    in_part = [at for at in usable if trip.stops[at].chargers % batteries or trip.stops[at].spares % batteries]
     stages = []
     for at, end in pairwise([0, *usable, len(trip.stops) - 1]):
         stop = trip.stops[at]
-        swaps = _choices(trip.train.batteries, stop.spares)
-        charges = _choices(trip.train.batteries, stop.chargers)
+        swaps = _choices(batteries, stop.spares)
+        charges = _choices(batteries, stop.chargers)
         free = stop.free_charge_hours
         cells = [(free, free)] * (free > 0) + list(pairwise(free + _EDGES / stop.decay))
         moves = [(_NONE, 0, 0.0, 0.0, 0.0)]
         moves += [(_SWAP, 1 + n, 0.0, 0.0, 0.0) for n in range(len(swaps))]
         for choice in range(1 + len(swaps), 1 + len(swaps) + len(charges)):
             moves += [(_CHARGE, choice, least, most, 0.0) for least, most in cells]
-        choices = np.array([[False] * trip.train.batteries, *swaps, *charges])
+        choices = np.array([[False] * batteries, *swaps, *charges])
         energies = [leg.energy for leg in trip.stops[at + 1 : end + 1]]
-        stages.append(_Stage(at, stop, prices[at], energies, choices, np.array(moves, _MOVE)))
+        order_matters = at < max(in_part, default=0)
+        stages.append(_Stage(at, stop, prices[at], energies, choices, np.array(moves, _MOVE), order_matters))
     return stages
 
 
@@ -129,25 +133,30 @@ def _forward(
     optimistic: bool,
 ) -> tuple[float, list[_Arcs]]:
     """The least cost under ``cutoff`` at this rounding, and the moves made on the way."""
-    missing, cost = np.zeros((1, trip.train.batteries)), np.zeros(1)
+    labels = Labels(np.zeros((1, trip.train.batteries)), np.zeros(1))
+    fronts = np.arange(trip.train.batteries) * trip.usable
     trail: list[_Arcs] = []
-    for stage in stages:
+    for stage, following in zip_longest(stages, stages[1:]):
         if clock.expired:
             raise TimeoutError
-        if len(cost) * len(stage.moves) + sum(len(arcs.move) for arcs in trail) // 10 > _MAX_ARCS:
+        held = sum(len(arcs.move) for arcs in trail)
+        if len(labels.cost) * len(stage.moves) + held // 10 > _MAX_ARCS:
             raise MemoryError
         steps = _move_costs(stage, weight, optimistic)
-        source, move = np.nonzero(cost[:, None] + (steps + stage.moves["to_go"]) < cutoff)
-        after, arrives = _run(trip, stage, _serve(stage, missing[source], move, optimistic))
-        if not arrives.any():
-            return math.inf, trail
+        source, move = np.nonzero(labels.cost[:, None] + (steps + stage.moves["to_go"]) < cutoff)
+        after, arrives = _run(trip, stage, _serve(stage, labels.missing[source], move, optimistic))
         source, move, after = source[arrives], move[arrives], after[arrives]
-        if stage is stages[-1]:
+        if following is None:
             after[:] = 0
-        before, step, sources = cost[source], steps[move], len(cost)
-        missing, cost, target = _merge(after, before + step, resolution, optimistic)
-        trail.append(_Arcs(source, move, before, step, target, sources))
-    return float(cost[0]), trail
+        elif not stage.order_matters:
+            after = np.clip(after.sum(axis=1, keepdims=True) - fronts, 0, trip.usable)
+        ends = Labels(after, labels.cost[source] + steps[move])
+        merged, target = merge(ends, resolution, following and following.hopeless, optimistic)
+        if not len(merged.cost):
+            return math.inf, trail
+        trail.append(_Arcs(labels, source, move, steps[move], target))
+        labels = merged
+    return float(labels.cost[0]), trail
 
 
 def _move_costs(stage: _Stage, weight: float, optimistic: bool) -> Floats:
@@ -192,49 +201,6 @@ def _run(trip: Trip, stage: _Stage, missing: Floats) -> tuple[Floats, NDArray[np
     return missing, arrives
 
 
-def _merge(
-    missing: Floats, cost: Floats, resolution: float, optimistic: bool
-) -> tuple[Floats, Floats, Indices]:
-    """Fewer labels, and for each arc the label that stands for its end.
-
-    States in one box become their best corner if optimistic, and else the cheapest of them.
-    """
-    # Boxes whose hashes collide are merged too, which is coarser but just as valid.
-    salt = np.sqrt(np.arange(missing.shape[1]) + math.pi)
-    box = np.floor(missing / resolution + 0.5) @ salt
-    order = np.lexsort((cost, box))
-    is_first = np.concatenate([[True], np.diff(box[order]) != 0])
-    firsts = np.flatnonzero(is_first)
-    box_of = np.empty(len(cost), dtype=np.intp)
-    box_of[order] = np.cumsum(is_first) - 1
-    states = np.minimum.reduceat(missing[order], firsts) if optimistic else missing[order[firsts]]
-    costs = cost[order[firsts]]
-    kept, label_of = _undominated(states, costs)
-    target = label_of[box_of]
-    if not optimistic:
-        # Only the arc that a label really came by may be followed back.
-        target = np.full(len(cost), -1)
-        target[order[firsts[kept]]] = np.arange(len(kept))
-    return states[kept], costs[kept], target
-
-
-def _undominated(states: Floats, costs: Floats) -> tuple[Indices, Indices]:
-    """The labels to keep, and for every label the place among them of one at least as good."""
-    rest = np.lexsort((states.sum(axis=1), costs))
-    better = np.arange(len(costs))
-    while len(rest):
-        head = rest[:64]
-        beats = np.arange(len(head))[:, None] < np.arange(len(rest))
-        for column in states.T:
-            beats &= column[head, None] <= column[rest]
-        # The first to beat a label is itself unbeaten, since beating is transitive.
-        beaten = np.logical_or.reduce(beats)
-        better[rest[beaten]] = head[beats.argmax(axis=0)[beaten]]
-        rest = rest[len(head) :][~beaten[len(head) :]]
-    kept, label_of = np.unique(better, return_inverse=True)
-    return kept, label_of
-
-
 def _schedule(trip: Trip, stages: list[_Stage], trail: list[_Arcs]) -> Schedule:
     label, picked = 0, []
     for arcs in reversed(trail):
@@ -256,12 +222,14 @@ def _schedule(trip: Trip, stages: list[_Stage], trail: list[_Arcs]) -> Schedule:
 
 def _split_promising_cells(stages: list[_Stage], trail: list[_Arcs], cutoff: float) -> None:
     """Keep the moves on some optimistic path under ``cutoff``, and cut their cells finer."""
-    to_go = np.zeros(1)
+    to_go = np.array([0.0, math.inf])  # the last entry is for arcs that lead to no label
     for stage, arcs in zip(reversed(stages), reversed(trail), strict=True):
         after = to_go[arcs.target]
-        promising = arcs.before + arcs.step + after < cutoff
-        to_go = np.full(arcs.sources, math.inf)
+        promising = arcs.sources.cost[arcs.source] + arcs.step + after < cutoff
+        to_go = np.full(len(arcs.sources.cost) + 1, math.inf)
         np.minimum.at(to_go, arcs.source[promising], (arcs.step + after)[promising])
+        too_dear = np.maximum(arcs.sources.cost, cutoff - to_go[:-1])
+        stage.hopeless = Labels(arcs.sources.missing, too_dear)
         least_after = np.full(len(stage.moves), math.inf)
         np.minimum.at(least_after, arcs.move[promising], after[promising])
         stage.moves["to_go"] = least_after
