@@ -32,7 +32,8 @@ def draft_of(scenario: Scenario) -> Draft:
 
 def with_cells(row: Row, cells: Row) -> Row:
     """The row with these cells set. An emptied cell is left out, which means its default."""
-    return {field: value for field, value in (row | cells).items() if value not in (None, "", [])}
+    emptied = {field for field, value in cells.items() if value in (None, "", [])}
+    return {field: value for field, value in (row | cells).items() if field not in emptied}
 
 
 def shown_name(row: Row) -> str:
@@ -46,9 +47,10 @@ def names(draft: Draft, table: str) -> list[str]:
 
 def finish(draft: Draft) -> Scenario:
     """The scenario that the draft describes. Raises ``InputError`` with all of its faults."""
-    faults = list(_waiting_names(draft))
     if not draft["trains"]:
-        faults.append(Fault("a route needs at least one train", "trains"))
+        # A file without trains is given one, but a planner who deleted them all did not mean that.
+        raise InputError([Fault("a route needs at least one train", "trains")])
+    faults = list(_waiting_names(draft))
     named = {table: list(map(_as_named, draft[table])) for table in ("stations", "trains")}
     try:
         scenario = validate(draft | named)

@@ -13,6 +13,7 @@ from railcharge.editing.merge import merge
 from railcharge.files.examples import EXAMPLES, load_example
 from railcharge.files.write import scenario_file
 from railcharge.model.faults import Fault, InputError
+from railcharge.model.names import clean_name
 from railcharge.model.scenario import Scenario
 from railcharge.ui import workspace
 from railcharge.ui.workspace import ChangedElsewhereError, Contents, Workspace
@@ -108,7 +109,9 @@ class Session:
     def rename(self, name: str) -> None:
         """Raises ``InputError`` if the name will not do."""
         others = {each for path, each in self.names().items() if path != self.document.path}
-        self._advance(self.version.named(_unused(name.strip(), others)))
+        if not (name := clean_name(name)):
+            raise InputError("a scenario needs a name")
+        self._advance(self.version.named(_unused(name, others)))
 
     def undo(self) -> None:
         self._show(Version.stored(self.document.history.undo(self.version.contents)))

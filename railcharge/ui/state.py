@@ -1,6 +1,6 @@
 """The open scenario, as every page sees and changes it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,6 +22,12 @@ def session() -> Iterator[Session]:
     current: Session = st.session_state[_SESSION]
     with current.lock:
         yield current
+
+
+def act(action: Callable[[Session], None]) -> None:
+    """For a widget's callback: do something to the session."""
+    with session() as current:
+        action(current)
 
 
 def scenario() -> Scenario:

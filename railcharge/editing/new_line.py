@@ -1,0 +1,28 @@
+"""A route from nothing but a length and a spacing."""
+
+import math
+
+from railcharge.model.faults import InputError
+from railcharge.model.scenario import MAX_ROWS, Scenario
+from railcharge.model.validate import validate
+
+
+def even_line(name: str, length_km: float, spacing_km: float, cost: float, trains: int) -> Scenario:
+    """A candidate site at every ``spacing_km`` between two ends, run by the paper's trains."""
+    if length_km <= 0 or spacing_km <= 0:
+        raise InputError("the length and the spacing should both be above 0 km")
+    # Rounded, so that a spacing that divides the length puts no site on top of the far end.
+    gaps = round(length_km / spacing_km, 6)
+    if gaps + 1 > (limit := MAX_ROWS["stations"]):
+        raise InputError(f"that is more than the limit of {limit:,} stations; widen the spacing")
+    stations = [
+        {"name": f"Site {number}", "km": round(number * spacing_km, 6), "cost": cost}
+        for number in range(1, math.ceil(gaps))
+    ]
+    return validate(
+        {
+            "name": name,
+            "stations": [{"name": "Start", "km": 0}, *stations, {"name": "End", "km": length_km}],
+            "trains": [{"name": f"Train {number}"} for number in range(1, trains + 1)],
+        }
+    )

@@ -1,0 +1,73 @@
+"""The routes of a draft, as far as its sound cells tell them."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from railcharge.editing.draft import Draft, Row
+from railcharge.model.routes import Network, RouteError
+from railcharge.model.scenario import Leg, Link, Record, Scenario, Station, Train
+from railcharge.model.trips import Stop, build_problem
+
+R = TypeVar("R", bound=Record)
+Step = tuple[str, str]
+
+
+class Journey:
+    """A train's places in order, and the stop that each step between two of them arrives at."""
+
+    def __init__(self, train: Train, places: list[str], stops: Iterable[Stop]) -> None:
+        self.train, self.places = train, places
+        self.steps: list[Step] = list(pairwise(places))
+        self.arrivals: dict[Step, Stop] = {}
+        for step, stop in zip(self.steps, stops, strict=True):
+            self.arrivals.setdefault(step, stop)
+
+
+def journeys(draft: Draft) -> dict[str, Journey]:
+    """By train, for the trains that have a route."""
+    stations = _sound_rows(Station, draft["stations"])
+    known = {station.name for station in stations}
+    links = [link for link in _sound_rows(Link, draft["links"]) if {link.start, link.end} <= known]
+    if not stations or (draft["links"] and not links):
+        return {}
+    track = Scenario(stations=tuple(stations), links=tuple(links))
+    network = Network(track)
+    trains = [
+        train
+        for train in _sound_rows(Train, draft["trains"])
+        if {train.origin, *train.via, train.destination} <= {None, *known}
+        and _has_route(network, train)
+    ]
+    legs = _sound_rows(Leg, draft["legs"])
+    problem = build_problem(track.model_copy(update={"trains": trains, "legs": legs}))
+    return {
+        trip.train.name: Journey(
+            trip.train, [problem.name(stop.station) for stop in trip.stops], trip.stops[1:]
+        )
+        for trip in problem.trips
+    }
+
+
+def _has_route(network: Network, train: Train) -> bool:
+    try:
+        network.route(train)
+    except RouteError:
+        return False
+    return True
+
+
+def _sound_rows(record: type[R], rows: list[Row]) -> list[R]:
+    return [sound for row in rows if (sound := _sound_row(record, row))]
+
+
+def _sound_row(record: type[R], row: Row) -> R | None:
+    """The row without its bad cells, or None if it cannot do without them."""
+    try:
+        return record.model_validate(row)
+    except ValidationError as error:
+        bad = {detail["loc"][0] for detail in error.errors()}
+        rest = {field: value for field, value in row.items() if field not in bad}
+        return _sound_row(record, rest) if rest != row else None

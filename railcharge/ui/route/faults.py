@@ -1,0 +1,21 @@
+"""Everything that is wrong, in one message."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from railcharge.ui.text import plain
+
+_LINES_WITHOUT_SCROLLING = 6
+
+
+def bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {plain(line)}" for line in lines)
+
+
+def show_faults(lead: str, faults: Iterable[str]) -> None:
+    """``lead`` is Markdown; the faults, which quote the planner's text, are not."""
+    lines = list(faults)
+    scrolls = len(lines) > _LINES_WITHOUT_SCROLLING
+    with st.container(height=220 if scrolls else "content", border=False):
+        st.error(f"{lead}\n\n{bullets(lines)}")

@@ -1,0 +1,57 @@
+"""A route from nothing: a length and a spacing, or a pasted list of places."""
+
+import streamlit as st
+
+from railcharge.editing.new_line import even_line
+from railcharge.editing.pasted import pasted_places
+from railcharge.model.faults import InputError
+from railcharge.model.names import clean_name
+from railcharge.ui import state
+from railcharge.ui.route.dialogs import close_dialog, forget_dialog
+from railcharge.ui.route.faults import show_faults
+from railcharge.ui.route.understood import offer_to_open
+
+_NAME = "New route"
+
+
+@st.dialog("New route", width="medium", on_dismiss=forget_dialog)
+def new_route_dialog() -> None:
+    name = clean_name(st.text_input("Name", placeholder=_NAME, max_chars=100)) or _NAME
+    even, pasted = st.tabs(["From a length and a spacing", "From a list of places"])
+    with even:
+        _even_line(name)
+    with pasted:
+        _pasted(name)
+
+
+def _even_line(name: str) -> None:
+    length, spacing, cost, trains = st.columns(4, vertical_alignment="bottom")
+    try:
+        scenario = even_line(
+            name,
+            length.number_input("Length (km)", value=1500.0, step=100.0, format="%g"),
+            spacing.number_input("A site every (km)", value=250.0, step=50.0, format="%g"),
+            cost.number_input("Cost a site (million)", 0.0, 1e6, 22.0, step=1.0, format="%g"),
+            trains.number_input("Trains", 1, 100, 2),
+        )
+    except InputError as error:
+        show_faults("This line cannot be made.", map(str, error.faults))
+        return
+    st.caption(f"{len(scenario.stations):,} stations, ends included. You can edit them all next.")
+    if st.button("Create route", type="primary"):
+        state.open_new(scenario)
+        close_dialog()
+
+
+def _pasted(name: str) -> None:
+    text = st.text_area(
+        "Paste from a spreadsheet, or type a place on each line",
+        placeholder="Port, 0\nRidge, 410, 21.5\nMine, 900",
+        height=150,
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # Leaving the text sends it, so the button has only to be somewhere to click.
+        st.button("Read the list")
+        st.caption("Without a header row, the columns are name, km and setup cost in millions.")
+    if text.strip():
+        offer_to_open([pasted_places(text)], name)
