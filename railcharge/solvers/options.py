@@ -89,6 +89,11 @@ class Clock:
     def expired(self) -> bool:
         return self.left_seconds == 0
 
+    def check(self) -> None:
+        """For searches that have nothing to show when they are cut short."""
+        if self.expired:
+            raise TimeoutError
+
     @property
     def share_used(self) -> float:
         return min(1.0, self.elapsed_seconds / self.limit_seconds)

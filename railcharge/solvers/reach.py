@@ -155,7 +155,7 @@ def _services(stop: Stop, socs: Sequence[float], clock: Clock | None) -> Iterato
             return
         drained = [battery for battery, soc in enumerate(socs) if soc < 1]
         for batteries in combinations(drained, min(count, len(drained))):
-            _mind(clock)
+            clock.check()
             yield batteries
 
     if stop.spares:
@@ -178,12 +178,8 @@ def _undominated(states: list[_State], clock: Clock | None) -> list[_State]:
     """Running keeps the order of states, so one that is nowhere fuller than another can go."""
     kept: list[_State] = []
     for state in sorted(states, key=lambda state: -sum(state.socs)):
-        _mind(clock)
+        if clock:
+            clock.check()
         if not any(all(map(operator.ge, other.socs, state.socs)) for other in kept):
             kept.append(state)
     return kept
-
-
-def _mind(clock: Clock | None) -> None:
-    if clock and clock.expired:
-        raise TimeoutError

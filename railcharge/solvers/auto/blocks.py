@@ -19,12 +19,11 @@ class Block:
         self.trips = [problem.trips[row] for row in self.rows]
         self.weights = [problem.delay_weight * trip.train.runs for trip in self.trips]
         self.stops = self.trips[0].stops
-        self.plain = all(map(is_plain, self.trips))
         self.line = Line(self.trips, self.weights)
 
     def quote(self, prices: Sequence[float], tolerance: float, clock: Clock) -> Quote:
         """The least weighted delay plus the prices of the stops that any of the trains uses."""
-        if not self.plain:
+        if len(self.trips) == 1:
             return quote_train(self.trips[0], prices, self.weights[0], tolerance, clock)
         cost, stops, _ = sweep(self.line, prices, clock)
         if cost == math.inf:

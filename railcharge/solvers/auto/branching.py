@@ -78,7 +78,7 @@ class BranchAndPrice:
             slack = ceiling - node.bound
             # Once the bound has little more to gain, branching gains more.
             tailing_off = slack <= 0.1 * (best.cutoff - ceiling)
-            if tailing_off or stalled or self._rounds % _ROUNDS_BETWEEN_PLANS == 0:
+            if tailing_off or stalled or self._rounds % _ROUNDS_BETWEEN_PLANS == 1:
                 self._find_plan(node, mix)
             if tailing_off or stalled:
                 station = self._most_in_doubt(node, mix) if node.bound < best.cutoff else None
@@ -104,8 +104,7 @@ class BranchAndPrice:
         tolerance = max(0.2 * slack, 0.3 * (best.cost - best.cutoff)) / len(self._blocks)
         quotes = []
         for block, own in zip(self._blocks, np.split(prices, self._block_starts), strict=True):
-            if best.clock.expired:
-                raise TimeoutError
+            best.clock.check()
             quotes.append(block.quote(own.tolist(), tolerance, best.clock))
         bound = paid + sum(quote.bound for quote in quotes)
         node.bound = max(node.bound, bound)

@@ -35,7 +35,7 @@ _FIRST_RESOLUTION = 0.1
 _SPLIT = 3
 _MAX_ROUNDS = 14
 _MAX_CHOICES = 70
-_MAX_ARCS = 1_500_000
+_MAX_ARCS = 3_000_000
 
 
 class _Arcs(NamedTuple):
@@ -137,8 +137,7 @@ def _forward(
     fronts = np.arange(trip.train.batteries) * trip.usable
     trail: list[_Arcs] = []
     for stage, following in zip_longest(stages, stages[1:]):
-        if clock.expired:
-            raise TimeoutError
+        clock.check()
         held = sum(len(arcs.move) for arcs in trail)
         if len(labels.cost) * len(stage.moves) + held // 10 > _MAX_ARCS:
             raise MemoryError
@@ -151,7 +150,7 @@ def _forward(
         elif not stage.order_matters:
             after = np.clip(after.sum(axis=1, keepdims=True) - fronts, 0, trip.usable)
         ends = Labels(after, labels.cost[source] + steps[move])
-        merged, target = merge(ends, resolution, following and following.hopeless, optimistic)
+        merged, target = merge(ends, resolution, following and following.hopeless, optimistic, clock)
         if not len(merged.cost):
             return math.inf, trail
         trail.append(_Arcs(labels, source, move, steps[move], target))

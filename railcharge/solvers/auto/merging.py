@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from railcharge.solvers.options import Clock
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
@@ -23,7 +25,7 @@ class Labels(NamedTuple):
 
 
 def merge(
-    labels: Labels, resolution: float, hopeless: Labels | None, optimistic: bool
+    labels: Labels, resolution: float, hopeless: Labels | None, optimistic: bool, clock: Clock
 ) -> tuple[Labels, Indices]:
     """Fewer labels, and for each given one the place of the label that stands for it, or -1.
 
@@ -41,7 +43,7 @@ def merge(
     boxes = labels.take(order[firsts])
     if optimistic:
         boxes = boxes._replace(missing=np.minimum.reduceat(labels.missing[order], firsts))
-    kept, place = _unbeaten(boxes, _hopeful(boxes, hopeless))
+    kept, place = _unbeaten(boxes, _hopeful(boxes, hopeless, clock), clock)
     stand_in = np.full(len(order), -1)
     if optimistic:
         stand_in[order] = place[np.cumsum(is_first) - 1]
@@ -57,20 +59,22 @@ def _beats(some: Labels, others: Labels) -> NDArray[np.bool_]:
     return beats
 
 
-def _hopeful(labels: Labels, hopeless: Labels | None) -> Indices:
+def _hopeful(labels: Labels, hopeless: Labels | None, clock: Clock) -> Indices:
     rest = np.arange(len(labels.cost))
     if hopeless:
         for first in range(0, len(hopeless.cost), _AT_ONCE):
+            clock.check()
             some = Labels(*(column[first : first + _AT_ONCE] for column in hopeless))
             rest = rest[~_beats(some, labels.take(rest)).any(axis=0)]
     return rest
 
 
-def _unbeaten(labels: Labels, among: Indices) -> tuple[Indices, Indices]:
+def _unbeaten(labels: Labels, among: Indices, clock: Clock) -> tuple[Indices, Indices]:
     """The labels to keep, and for every label the place among them of one as good, or -1."""
     rest = among[np.lexsort((labels.missing[among].sum(axis=1), labels.cost[among]))]
     better = np.full(len(labels.cost), -1)
     while len(rest):
+        clock.check()
         head = rest[:_AT_ONCE]
         beats = _beats(labels.take(head), labels.take(rest))
         # Each of the head beats itself at least, and the first to beat a label is unbeaten.
