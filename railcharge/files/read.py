@@ -119,9 +119,10 @@ def _read(
             draft.abandon(error)
     add_tables(draft, tables)
     if "stations" not in draft.data and not draft.incomplete:
-        files = ", ".join(source.name for source in sources)
         message = "no stations were given; add a table with columns such as station, km and cost"
-        draft.abandon(refusal(files, message))
+        if near := [key for key in draft.data if table_named(key) == "stations"]:
+            message = f"“{near[0]}” is not a known key; did you mean “stations”?"
+        draft.abandon(refusal(", ".join(source.name for source in sources), message))
     stations_only = not any(draft.data.get(table) for table in ("links", "trains", "legs"))
     if stations_only and trains_from:
         keep_trains(draft, trains_from)

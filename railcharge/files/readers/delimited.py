@@ -31,6 +31,8 @@ def text_grid(file: str, text: str) -> Grid:
 def _fit(grid: Grid) -> tuple[int, int]:
     """How many headers are known, and then how many rows agree on their width."""
     with suppress(InputError):
+        if not grid.head:
+            return 1, 0  # the text is nothing but this separator
         widths = Counter(row.width for row in grid.head if row.width > 1)
         return best_header(grid.head).known, max(widths.values(), default=0)
     return -1, 0

@@ -83,7 +83,12 @@ class Draft:
             return rows[row or 0](name)
         if table is None and name and self.top_level_at:
             return self.top_level_at(name)
-        return self.tables_at.get(table or "") or next(iter(self.tables_at.values()), "")
+        return self.tables_at.get(table or "") or self.tables_at.get("stations", "")
+
+    def unknown_hint(self, table: str) -> str:
+        """A clause for when a column is missed that may be there under another header."""
+        headers = [f"“{each.header}”" for each in self.unknown_columns if each.table == table]
+        return f" (not understood: {', '.join(headers[:10])})" if headers else ""
 
     def scenario(self) -> Scenario:
         """The valid scenario, or a ``ReadError`` with all that is wrong."""
@@ -116,6 +121,7 @@ class Draft:
                 message = fault.message + _percent_hint(fault, value)
             if fault.table == "stations" and fault.row is None:
                 told.add((fault.table, fault.field))  # once, and not for each leg without km
+                message += self.unknown_hint("stations")
             place = self.place(fault.table, fault.row, fault.field)
             yield Fault(message, fault.table, fault.row, fault.field, place)
 

@@ -8,6 +8,7 @@ from railcharge.files.readers.draft import Draft
 from railcharge.files.readers.grid import Cell, Row, Verbatim, cell_text
 from railcharge.files.readers.headers import HEADER_COLUMNS
 from railcharge.files.readers.layout import Table
+from railcharge.files.readers.numbers import Typed
 from railcharge.files.readers.values import is_numeric, typed
 from railcharge.model.names import name_key
 
@@ -58,8 +59,13 @@ def _drop_footers(table: Table, mentioned: Set[str], draft: Draft) -> None:
             draft.notes.append(f"{place}: skipped, as it is a footnote")
         elif _holds_sums(table, row):
             draft.notes.append(f"{place}: skipped, as it holds totals")
-        elif not any(map(is_total_label, row.cells.values())) or _is_record(table, row):
+        elif not any(map(is_total_label, row.cells.values())):
             table.rows.append(row)
+        elif _is_record(table, row):
+            table.rows.append(row)
+            draft.warnings.append(
+                f"{place}: read as one of the {table.name}; delete it if it holds totals"
+            )
         else:
             draft.warnings.append(f"{place}: skipped as totals; rename it if it is not")
 
@@ -87,22 +93,26 @@ def _numbers(table: Table, row: Row) -> Iterator[tuple[int, float]]:
 
 
 def _holds_sums(table: Table, row: Row) -> bool:
-    """Whether most of the row's numbers are the sums of several above them.
+    """Whether most of the row's numbers are the sums of their columns.
 
-    Positions alone do not count: a line may well run 0, 100, 200, 300.
+    One sum can be chance: a line may run 0, 100, 200, 300, and a row may copy the only one above.
     """
-    km = table.columns().get("km") if table.name == "stations" else None
-    totals = [at for at, total in _numbers(table, row) if total and at != km]
+    totals = [at for at, total in _numbers(table, row) if total]
     sums = [at for at in totals if _is_sum(table, row, at)]
-    return 2 * len(sums) > len(totals)
+    if len(sums) == 1 and not _lacks_names(table, row):
+        is_position = table.headings[sums[0]].column.name == "km"
+        if is_position or len(_terms(table, sums[0])) < 2:
+            return False
+    return bool(sums) and 2 * len(sums) >= len(totals)
+
+
+def _terms(table: Table, column: int) -> list[Typed]:
+    return list(filter(None, map(typed, table.cells(column))))
 
 
 def _is_sum(table: Table, row: Row, column: int) -> bool:
-    terms = list(filter(None, map(typed, table.cells(column))))
-    total = typed(row.cells[column])
-    if total is None or (len(terms) < 2 and not _lacks_names(table, row)):
-        return False
-    return any(
+    terms, total = _terms(table, column), typed(row.cells[column])
+    return total is not None and any(
         math.isclose(value, sum(term.values.get(mark, math.nan) for term in terms), rel_tol=0.005)
         for mark, value in total.values.items()
     )

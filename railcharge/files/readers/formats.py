@@ -15,13 +15,13 @@ _BUILT_IN = (
     | dict.fromkeys((18, 19, 20, 21, 32, 33, 45, 46, 47), "h:mm")
     | dict.fromkeys((14, 15, 16, 17, 22, 27, 28, 29, 30, 31, 36, *range(50, 59)), "d/m/y")
 )
-_DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
+_DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|(?<=s)\.0+')
 _DAY_ZERO = date(1899, 12, 30)
 
 
 @dataclass(frozen=True)
 class CellFormat:
-    """``code`` is the format without its colours and labels."""
+    """``code`` is the format without its colours, labels and split seconds."""
 
     code: str
     verbatim: bool
@@ -31,10 +31,11 @@ class CellFormat:
             return number
         if "%" in self.code:
             return Quantity(float(f"{number * 100:.15g}"), "%")
-        if re.search("[hs]", self.code) and ("y" not in self.code or number < 1):
-            return Quantity(round(number * 86_400, 4) / 3_600, "h")
-        if re.search("[dmy]", self.code):
-            return Bad(f"{_date(number)} is a date; format the cell as text and type it again")
+        if not re.search("[#?0]", self.code):
+            if re.search("[hs]", self.code) and ("y" not in self.code or number < 1):
+                return Quantity(round(number * 86_400, 4) / 3_600, "h")
+            if re.search("[dmy]", self.code):
+                return Bad(f"{_date(number)} is a date; format the cell as text and type it again")
         if re.fullmatch("00+", self.code) and number.is_integer():
             return f"{number:0{len(self.code)}.0f}"
         return number

@@ -28,8 +28,8 @@ def _text_column(name: str, spellings: str, required: bool = False) -> Column:
 HEADER_COLUMNS = {
     "stations": COLUMNS["stations"],
     "links": COLUMNS["links"],
-    "trains": COLUMNS["trains"],
     "legs": COLUMNS["legs"],
+    "trains": COLUMNS["trains"],
     "settings": {
         "setting": _text_column("setting", "settings|parameter|key|option|name", required=True),
         "value": _text_column("value", "values", required=True),
@@ -37,13 +37,13 @@ HEADER_COLUMNS = {
     },
 }
 SETTINGS = COLUMNS["settings"] | {
-    "name": _text_column("name", "scenario|scenario name|title"),
+    "name": _text_column("name", "scenario|scenario name|title", required=True),
     "format": replace(COLUMNS["trains"]["batteries"], name="format", label="format", spellings=()),
 }
 _VOCABULARIES = HEADER_COLUMNS | {"setting names": SETTINGS}
 _IN_MILES = ("milepost", "mileage", "miles", "mile")
 _BRACKETS = re.compile(r"(.*?\S)\s*[(\[（]([^(\[（]*)[)\]）][\s*:]*")
-_GAP = re.compile(r"[\s_,:/.-]+")
+_GAP = re.compile(r"(?:[\s_,:/-]|\.(?!\s))+")
 _MAX_CHARACTERS = 260
 _MAX_ENDING_WORDS = 6
 
@@ -57,6 +57,13 @@ class Heading:
     train: str = ""
     exact: bool = True  # the field's own name or label, rather than another word for it
     needs_unit: bool = False  # "Energy" could be in batteries or in kWh
+
+    @property
+    def misfits(self) -> bool:
+        """Whether its unit is one that the field cannot have. "Chargers (min)" names no unit."""
+        if not self.column.unit and self.unit == "min":
+            return False
+        return is_unit(self.unit) and not factor(self.unit, self.column.unit)
 
 
 class Header(NamedTuple):
@@ -81,9 +88,11 @@ def _as_header(row: Row, table: str) -> Header:
         cell for cell in row.cells.values() if isinstance(cell, str) and not cell[-1].isdigit()
     )
     found = filter(None, (heading(text, table) for text in texts))
-    fields = {(each.train, each.column.name) for each in found}
+    fields = {(each.train, each.column.name) for each in found if not each.misfits}
     required = {("", name) for name, column in HEADER_COLUMNS[table].items() if column.required}
-    return Header(row, table, len(fields), required <= fields)
+    # A train with a from and a to, but no figures for a leg, is a row of the trains.
+    complete = required < fields if table == "legs" else required <= fields
+    return Header(row, table, len(fields), complete)
 
 
 @lru_cache(maxsize=16_384)

@@ -52,8 +52,8 @@ def add_json(draft: Draft, file: str, text: str) -> None:
     for key, value in data.items():
         if value is None or (value == [] and key in TABLES and key != "stations"):
             continue
-        draft.claim(key, file)
-        draft.data[key] = value
+        draft.claim(key, f"{file}, {key}")
+        draft.data[key] = 1 if (key, value) == ("format", "1") else value
         if key in TABLES and isinstance(value, list):
             if len(value) > MAX_ROWS[key]:
                 raise refusal(file, f"has {len(value):,} {key}; the limit is {MAX_ROWS[key]:,}")

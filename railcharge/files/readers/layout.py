@@ -28,6 +28,7 @@ Choices = Mapping[UnknownColumn, str]
 # Room for totals and footnotes, which are set aside only later.
 _SPARE_ROWS = 10
 _MAX_SETTINGS = 200
+_UNITS_LABELS = ("", "unit", "units")
 
 
 @dataclass
@@ -59,7 +60,7 @@ def lay_out(
     grid: Grid, header: Header, choices: Choices, draft: Draft, expected: Set[str] = frozenset()
 ) -> Table:
     """``expected`` has the keys of headers that are no fields, but that the caller deals with."""
-    table = Table(header.table, grid, header.row or _unknown_header(grid))
+    table = Table(header.table, grid, header.row or _unknown_header(grid, header.table))
     if {"soc_arrive", "soc_depart"} <= set(table.header.cells.values()):
         raise refusal(grid.place(), "is a plan's timetable; give the scenario that was solved")
     for row in grid.head[: grid.head.index(table.header)]:
@@ -78,17 +79,19 @@ def lay_out(
     for name, column in HEADER_COLUMNS[table.name].items():
         if column.required and name not in table.columns():
             message = f"the {table.name} table has no “{name}” column; add one with that header"
-            draft.abandon(refusal(table.place(table.header.number), message))
+            hint = draft.unknown_hint(table.name)
+            draft.abandon(refusal(table.place(table.header.number), message + hint))
     return table
 
 
-def _unknown_header(grid: Grid) -> Row:
+def _unknown_header(grid: Grid, table: str) -> Row:
     """The row that looks most like a header, where no header is known."""
     widest = max(grid.head, key=lambda row: len(row.cells), default=None)
     if widest is None:
         raise refusal(grid.place(), "is empty")
     if any(number and not number.unit for number in map(typed, widest.cells.values())):
-        message = "has no header; add a first row that names the columns, such as station, km, cost"
+        example = ", ".join(list(HEADER_COLUMNS[table])[:2])
+        message = f"has no header; add a first row that names the columns, such as {example}"
         raise refusal(grid.place(), message)
     return widest
 
@@ -123,8 +126,8 @@ def _is_row_of_units(table: Table, row: Row) -> bool:
     texts = [cell_text(row.cells[at]) for at in numeric]
     if any(typed(text) and not units.is_unit(text) for text in texts):
         return False
-    name = row.cells.get(table.columns().get("name", -1))
-    unnamed = name is None or name_key(cell_text(name)).strip("()[]") in ("unit", "units")
+    names = [row.cells.get(at) for at, each in table.headings.items() if each.column.required]
+    unnamed = any(name_key(cell_text(name)).strip("()[]") in _UNITS_LABELS for name in names)
     if any(map(units.is_unit, texts)):
         return unnamed or all(units.is_unit(text) or is_nothing(text) for text in texts)
     return unnamed and all(map(is_nothing, row.cells.values()))
@@ -142,22 +145,25 @@ def _drop_rivals(table: Table, draft: Draft) -> None:
                 draft.faults.append(Fault(message, place=table.place(table.header.number, column)))
 
 
-def _read_rows(table: Table, last_header_row: Row, draft: Draft) -> dict[int, Row]:
-    """Fill the table, and return the first row with a value for each column that it lacks."""
+def _read_rows(table: Table, last_header_row: Row, draft: Draft) -> dict[int, Cell]:
+    """Fill the table, and return the first value in each unknown column."""
     trains = len(table.trains())
     if trains > MAX_ROWS["trains"]:
         raise refusal(
             table.place(None), f"has {trains:,} trains; the limit is {MAX_ROWS['trains']}"
         )
     limit = MAX_ROWS.get(table.name, _MAX_SETTINGS)
-    filled: dict[int, Row] = {}
+    filled: dict[int, Cell] = {}
     for row in table.grid.rows(after=last_header_row.number):
         if row.cells == table.header.cells:
             draft.notes.append(f"{table.place(row.number)}: skipped, as it repeats the header")
             continue
-        for column in row.cells.keys() - table.headings.keys():
-            filled.setdefault(column, row)
-        table.rows.append(row)
+        unknown = sorted(row.cells.keys() - table.headings.keys())
+        filled |= {column: row.cells[column] for column in unknown if column not in filled}
+        # The outer two can mark a totals row or one that spills over. The rest only take memory.
+        kept = unknown[:1] + unknown[-1:]
+        cells = {at: cell for at, cell in row.cells.items() if at in table.headings or at in kept}
+        table.rows.append(row._replace(cells=cells))
         count = len(table.rows) - _SPARE_ROWS
         if count > limit:
             raise refusal(table.place(None), f"has more than the limit of {limit:,} {table.name}")
@@ -166,7 +172,9 @@ def _read_rows(table: Table, last_header_row: Row, draft: Draft) -> dict[int, Ro
     return filled
 
 
-def _report_unknown(table: Table, filled: dict[int, Row], expected: Set[str], draft: Draft) -> None:
+def _report_unknown(
+    table: Table, filled: dict[int, Cell], expected: Set[str], draft: Draft
+) -> None:
     for column in sorted((table.header.cells.keys() | filled.keys()) - table.headings.keys()):
         if name_key(table.title(column)) in expected:
             continue
@@ -180,7 +188,7 @@ def _report_unknown(table: Table, filled: dict[int, Row], expected: Set[str], dr
             else:
                 cause += suggest(title[:60], HEADER_COLUMNS[table.name])
         else:
-            cause = f"has no header, so {quoted(filled[column].cells[column])} was left out"
+            cause = f"has no header, so {quoted(filled[column])} was left out"
         draft.warnings.append(f"{table.place(None, column)}: {cause}")
 
 

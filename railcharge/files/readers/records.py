@@ -92,8 +92,6 @@ class _TableReader:
             else:
                 rows[name] = row.number
                 (value,) = self._values(meaning, [cell], place, cell_text(key))
-                if name == "name" and value is None:
-                    value = cell_text(cell)
                 if value not in (None, ""):
                     (self.draft.data if name in ("name", "format") else settings)[name] = value
 
@@ -174,11 +172,9 @@ class _TableReader:
 
     def _check_unit(self, meaning: Heading, table: str, place: str) -> None:
         unit, column = meaning.unit, meaning.column
-        if not unit or units.factor(unit, column.unit) or (not column.unit and unit == "min"):
-            return
-        if units.is_unit(unit):
+        if meaning.misfits:
             message = f"“{unit}” does not suit {column.name}; use {units.choices(column.unit)}"
             self.draft.faults.append(Fault(message, table, None, column.name, place))
-        elif column.unit:
+        elif unit and column.unit and not units.is_unit(unit):
             message = f"“{unit}” is not a known unit, so the numbers were read as {column.unit}"
             self.draft.warnings.append(f"{place}: {message}")

@@ -56,7 +56,8 @@ def _unicode_encoding(data: bytes) -> str | None:
     text = data.decode("utf-8", errors="replace")
     broken = text.count("\ufffd") - data.count("\ufffd".encode())
     beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
-    return "utf-8" if broken * 4 <= beyond_ascii else None
+    only_cut_off = broken == 1 < beyond_ascii and text.endswith("\ufffd")
+    return "utf-8" if only_cut_off or broken * 4 <= beyond_ascii else None
 
 
 def _is_binary(sample: bytes) -> bool:

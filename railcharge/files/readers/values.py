@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from railcharge.files.readers import units
-from railcharge.files.readers.grid import Bad, Cell, Quantity, cell_text, quoted
+from railcharge.files.readers.grid import Bad, Cell, Quantity, Verbatim, cell_text, quoted
 from railcharge.files.readers.headers import Heading
 from railcharge.files.readers.numbers import Typed, parse_number
 from railcharge.model.fields import Column
@@ -52,11 +52,12 @@ def text_value(cell: Cell | None, column: Column, stations: Set[str]) -> object:
     if isinstance(cell, Quantity):
         return Bad(f"has become the number {quoted(cell)}; format it as text and type it again")
     text = cell_text(cell)
-    if not column.required and is_nothing(text) and name_key(text) not in stations:
+    is_name = column.required or isinstance(cell, Verbatim) or name_key(text) in stations
+    if is_nothing(text) and not is_name:
         return None
     if column.kind == "names":
         return _names(text, stations)
-    return text.casefold() if column.kind == "choice" else text
+    return name_key(text) if column.kind == "choice" else text
 
 
 def _names(text: str, stations: Set[str]) -> list[object] | Bad:
@@ -66,12 +67,12 @@ def _names(text: str, stations: Set[str]) -> list[object] | Bad:
         except (ValueError, RecursionError):
             if text.startswith('["'):
                 return Bad(f'{quoted(text)} should be a list such as ["A", "B"], or A > B')
-    names = [name.strip() for name in re.split("-?>|→", text) if name.strip()]
-    plain = [name.strip() for name in text.split(">") if name.strip()]
-    for reading in (plain, [text], names):
-        if all(name_key(name) in stations for name in reading):
-            return [*reading]
-    return [*plain]
+    joined, arrowed = (
+        [name.strip() for name in re.split(sign, text) if name.strip()] for sign in (">", "-?>|→")
+    )
+    readings = (joined, [text], arrowed)
+    known = (names for names in readings if all(name_key(name) in stations for name in names))
+    return [*next(known, joined)]
 
 
 @dataclass

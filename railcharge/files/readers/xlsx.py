@@ -22,10 +22,10 @@ from railcharge.model.faults import InputError
 
 MAX_UNPACKED_BYTES = 200 * 2**20
 _MAX_SHEETS = 2_000
-_MAX_STYLES = 200_000
+_MAX_STYLE_ELEMENTS = 1_000_000
 _MAX_DEPTH = 50
-_CHUNK_BYTES = 2**15
-_MAX_CHUNKS_AN_ELEMENT = 32
+_CHUNK_BYTES = 2**12
+_MAX_CHUNKS_AN_ELEMENT = 256
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, OSError, EOFError),
@@ -68,6 +68,7 @@ class _Book:
         self._parts = {link["Id"]: posixpath.join("/xl", link["Target"])[1:] for link in links}
         by_type = {posixpath.basename(link["Type"]): self._parts[link["Id"]] for link in links}
         self._formats = self._read_formats(by_type.get("styles", ""))
+        self._never_calculated = False
         self._strings: list[str] = []
         self._unread_strings = self._read_strings(by_type.get("sharedStrings", ""))
 
@@ -77,11 +78,13 @@ class _Book:
             if element.name == "sheet":
                 link = next((id_ for key, id_ in element.attributes.items() if ":id" in key), "")
                 sheets[self._parts[link]] = element.attributes["name"]
+            elif element.name == "calcPr":
+                self._never_calculated = element.attributes.get("fullCalcOnLoad") in ("1", "true")
         return [Grid(self._file, self._rows(part), name) for part, name in sheets.items()]
 
     def _read_formats(self, part: str) -> list[CellFormat]:
         codes, formats = {}, []
-        for parent, name, attributes, _ in islice(self._elements(part), _MAX_STYLES * 5):
+        for parent, name, attributes, _ in islice(self._elements(part), _MAX_STYLE_ELEMENTS):
             if (parent, name) == ("numFmts", "numFmt"):
                 codes[int(attributes["numFmtId"])] = attributes["formatCode"]
             elif (parent, name) == ("cellXfs", "xf"):
@@ -106,10 +109,10 @@ class _Book:
             for parent, name, attributes, text in self._elements(part):
                 if name == "c":
                     column = _column(attributes.get("r"), column)
-                    if value.strip():
-                        cells[column] = self._cell(attributes, value)
-                    elif formula and attributes.get("t") != "str":
+                    if formula and self._lacks_result(attributes, value):
                         cells[column] = _NOT_CALCULATED
+                    elif value.strip():
+                        cells[column] = self._cell(attributes, value)
                     value, formula = "", False
                 elif name == "v" or (name == "t" and parent != "rPh"):
                     value += text
@@ -120,6 +123,12 @@ class _Book:
                     if filled := {at: cell for at, cell in cells.items() if cell != ""}:
                         yield Row(number, dict(sorted(filled.items())))
                     cells, column = {}, -1
+
+    def _lacks_result(self, attributes: dict[str, str], value: str) -> bool:
+        """Programs that write formulas but cannot work them out store nothing, or a 0."""
+        if value == "0":
+            return self._never_calculated
+        return not value and attributes.get("t") != "str"
 
     def _cell(self, attributes: dict[str, str], value: str) -> Cell:
         style, kind = self._formats[int(attributes.get("s", 0))], attributes.get("t", "n")
