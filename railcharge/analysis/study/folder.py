@@ -1,0 +1,89 @@
+"""A study's folder: a journal with a line for each run, and tables made from it."""
+
+import json
+import os
+from pathlib import Path
+
+import pandas as pd
+from pydantic import TypeAdapter, ValidationError
+
+from railcharge.analysis.study import statistics
+from railcharge.analysis.study.design import Run
+from railcharge.analysis.study.measures import MEASURES, MODEL_FIGURES, Result
+from railcharge.files.atomic import write_atomically
+from railcharge.files.exports import table_csv
+from railcharge.model.faults import Fault, InputError
+from railcharge.solvers.options import ALGORITHMS
+
+JOURNAL = "runs.jsonl"
+_RESULT = TypeAdapter(Result)
+
+
+def load_results(folder: Path) -> pd.DataFrame:
+    """A row for each run so far, in order. A figure that a run did not find is NaN."""
+    results = read_journal(folder)
+    if not results:
+        raise InputError(
+            [Fault(f"holds no study: there are no runs in {JOURNAL}", place=str(folder))]
+        )
+    order = list(ALGORITHMS)
+    rows = [
+        {**result.figures, **run._asdict(), **vars(result)}
+        for run, result in sorted(
+            results.items(), key=lambda item: (*item[0][:-1], order.index(item[0].algorithm))
+        )
+    ]
+    columns = [*Run._fields, "time_limit", "status", *MEASURES, *MODEL_FIGURES, "note"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def write_tables(folder: Path) -> None:
+    results = load_results(folder)
+    for name, table in {
+        "results.csv": results,
+        "averages.csv": statistics.averages(results),
+        "algorithm-tests.csv": statistics.algorithm_tests(results),
+        "weight-tests.csv": statistics.weight_tests(results),
+    }.items():
+        write_atomically(folder / name, table_csv(table))
+
+
+def read_journal(folder: Path) -> dict[Run, Result]:
+    """The latest result of each run. A line that an interruption tore is passed over."""
+    path = folder / JOURNAL
+    try:
+        lines = path.read_bytes().splitlines()
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError) as error:
+        raise folder_error(folder, error) from None
+    results: dict[Run, Result] = {}
+    for number, line in enumerate(lines, start=1):
+        place = f"{path}, line {number}"
+        try:
+            result = _RESULT.validate_json(line)
+        except ValidationError as error:
+            if error.errors()[0]["type"] == "json_invalid":
+                continue
+            result = None
+        if result is None or result.run.algorithm not in ALGORITHMS:
+            raise InputError([Fault("is not the result of a study's run", place=place)])
+        if next(iter(results.values()), result).time_limit != result.time_limit:
+            raise InputError([Fault("has another time limit than the runs before it", place=place)])
+        results[result.run] = result
+    return results
+
+
+def append_to_journal(folder: Path, result: Result) -> None:
+    line = json.dumps(vars(result) | {"run": result.run._asdict()}).encode()
+    with (folder / JOURNAL).open("a+b") as journal:
+        journal.seek(max(0, journal.seek(0, os.SEEK_END) - 1))
+        is_torn = journal.read(1) not in (b"", b"\n")
+        journal.write(b"\n" * is_torn + line + b"\n")
+        journal.flush()
+        os.fsync(journal.fileno())
+
+
+def folder_error(folder: Path, error: OSError | ValueError) -> InputError:
+    reason = error.strerror if isinstance(error, OSError) else "no folder can have this name"
+    return InputError([Fault(f"cannot be used for a study: {reason}", place=str(folder))])
