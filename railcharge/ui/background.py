@@ -71,23 +71,15 @@ def result_of(
     for known, answer in task.answers:
         if known == inputs:
             return cast(T, answer)
-    if task.job and task.job.finished:
-        _explain_failure(task.job)
-        button = button or "Try again"
-    if task.job is None or task.job.finished:
-        key = f"start {name}"
-        if button and not st.session_state.get(key):
-            st.button(button, key=key, type="primary")
+    job = task.job
+    if job is None or job.state in ("failed", "cancelled"):
+        if not _may_start(f"start {name}", button, job):
             return None
         if (answer := shortcut()) is not None:
-            task.job = None
             task.answers.append((inputs, answer))
             return answer
-        task.job, task.inputs = Job(call, limit_seconds, _tab_is_open()), inputs
-        task.reads_scenario = any(isinstance(argument, Scenario) for argument in call.args)
-        if button:
-            st.rerun()
-    _watch(name, task.job)
+        job = _start(name, call, inputs, limit_seconds)
+    _watch(name, job)
     return None
 
 
@@ -102,6 +94,25 @@ def cancel_outdated(scenario: Scenario) -> None:
 
 def _tasks() -> dict[str, _Task]:
     return cast(dict[str, _Task], st.session_state.setdefault("background tasks", {}))
+
+
+def _may_start(key: str, button: str | None, failed: Job[Any] | None) -> bool:
+    """Work that failed or was cancelled never starts again by itself."""
+    if st.session_state.get(key) or not (button or failed):
+        return True
+    if failed:
+        _explain_failure(failed)
+    st.button(button or "Try again", key=key, type="primary")
+    return False
+
+
+def _start(name: str, call: partial[T], inputs: object, limit_seconds: float) -> Job[T]:
+    # Looked up afresh: reading the session stops this run if a newer one has taken over.
+    task = _tasks()[name]
+    task.drop_job()
+    task.job, task.inputs = Job(call, limit_seconds, _tab_is_open()), inputs
+    task.reads_scenario = any(isinstance(argument, Scenario) for argument in call.args)
+    return task.job
 
 
 def _tab_is_open() -> Callable[[], bool]:

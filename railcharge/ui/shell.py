@@ -13,6 +13,7 @@ SECTIONS = {
 }
 _HOME = "plan"
 _ROUTED = "routed"
+_SIDEBAR_PX = 230
 # Streamlit fetches an emoji or a named icon for the browser's tab from another host.
 _TAB_ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
@@ -24,6 +25,7 @@ _TAB_ICON = (
 def navigation() -> st.Page:
     """Draw the navigation, and return the page that the browser asked for."""
     st.session_state[_ROUTED] = True
+    st.set_page_config(page_icon=_TAB_ICON, layout="wide", initial_sidebar_state=_SIDEBAR_PX)
     home = st.Page(APP_ROOT / "pages" / f"{_HOME}.py", title="Plan", url_path="home", default=True)
     sections = {
         section: [
@@ -47,7 +49,7 @@ def start_page(title: str) -> None:
         # Until a server has seen st.navigation, a link to a file in pages/ skips app.py.
         navigation()
         st.rerun()
-    st.set_page_config(f"{title} · railcharge", _TAB_ICON, "wide", initial_sidebar_state=230)
+    st.set_page_config(f"{title} · railcharge")
     state.sidebar()
     background.cancel_outdated(state.scenario())
 
@@ -59,4 +61,4 @@ def is_dark() -> bool:
 def show_chart(figure: Any, key: str) -> None:
     """Draw a figure from ``railcharge.charts``. Its text takes the colour of the page's theme."""
     config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
-    st.plotly_chart(figure, key=key, theme=None, config=config)
+    st.plotly_chart(figure, key=key, config=config)

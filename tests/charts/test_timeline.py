@@ -121,6 +121,13 @@ def test_a_window_names_only_its_own_stations(ore, trace):
     assert trace(timeline(*ore, hours=(1, 5)), "Stations").text == ("Ridge", "Flat")
 
 
+def test_a_long_trip_names_only_where_the_train_halts(planned, trace):
+    stations = [{"name": f"S{at}", "km": 10 * at, "cost": 1} for at in range(20)]
+    stations[5]["wait_hours"] = 0.5
+    figure = timeline(*planned({"stations": stations}, {12: Service.swap([0])}))
+    assert trace(figure, "Stations").text == ("S0", "S5", "S12", "S19")
+
+
 def test_names_stay_text(planned, ore_line, ore_schedule, trace):
     ore_line["stations"][1]["name"], ore_line["trains"][0]["name"] = "<i>x</i>", "<u>y</u>"
     figure = timeline(*planned(ore_line, ore_schedule))

@@ -25,7 +25,7 @@ class Category:
 
 BUILT = Category("Built", palette.BUILT)
 REQUIRED = Category("Required", palette.BUILT, "square", 13)
-EXCLUDED = Category("Excluded", palette.TROUBLE, "x", 11)
+EXCLUDED = Category("Excluded", palette.NEUTRAL, "x", 10)
 CANDIDATE = Category("Candidate", palette.NEUTRAL, "circle-open", 9)
 NOT_BUILT = Category("Not built", palette.NEUTRAL, "circle-open", 9)
 NO_SITE = Category("No site", palette.NEUTRAL, "diamond", 8)

@@ -9,7 +9,7 @@ from railcharge.charts.maps.outlines import Points
 from railcharge.charts.maps.positions import Point, Positions
 from railcharge.charts.palette import WIDTH_PX
 
-_GEOGRAPHIC_PX = (280, 470)
+_GEOGRAPHIC_PX = (280, 440)
 _ROW_PX = 64
 _TALLEST_DIAGRAM_PX = 540
 _BORDER_PX = np.array([60, 30])

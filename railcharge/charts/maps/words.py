@@ -15,7 +15,7 @@ from railcharge.charts.maps.view import View
 from railcharge.charts.traces import Trace, xy
 
 # Nearer than this to a marker that stands out, a lesser station's name would be read as its name.
-_APART_PX = 16
+_APART_PX = 24
 _TRACK_STEP_PX = 12
 _MOST_TRIED = 600
 
@@ -85,9 +85,7 @@ def _text(name: str, sides: Mapping[_Words, str]) -> Trace:
 
 
 def _styled(words: _Words) -> str:
-    text = label(words.text)
-    return (
-        f'<span style="color:{words.colour};font-weight:600">{text}</span>'
-        if words.colour
-        else text
-    )
+    if words.colour is None:
+        return label(words.text)
+    style = f"color:{words.colour};fill-opacity:1;font-weight:600"
+    return f'<span style="{style}">{label(words.text)}</span>'

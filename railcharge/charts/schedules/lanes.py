@@ -10,6 +10,9 @@ from railcharge.charts.traces import Trace, strokes
 from railcharge.model.plan import TrainPlan, TrainStop
 from railcharge.model.trips import Trip
 
+# On a longer trip, the places that a train only passes get in the way of those where it halts.
+FEW_STOPS = 12
+
 _HEADING_PX = 24
 _GAP_PX = 14
 _PLOT_WIDTH_PX = palette.WIDTH_PX - 90
@@ -75,7 +78,18 @@ def station_marks(lanes: Sequence[Lane], hours: tuple[float, float]) -> list[Tra
         "hoverinfo": "skip",
         "showlegend": False,
     }
-    return [strokes("Rules", rules, color=palette.GRID, width=1), text]
+    return [strokes("Rules", rules, color=palette.GRID, width=1) | {"zorder": -1}, text]
+
+
+def halts(train: TrainPlan) -> list[int]:
+    """The positions on its trip where a train does more than pass."""
+    return [
+        at
+        for at, stop in enumerate(train.stops)
+        if at in (0, len(train.stops) - 1)
+        or stop.depart > stop.arrive
+        or any(battery.action != "none" for battery in stop.batteries)
+    ]
 
 
 def _midway(stop: TrainStop) -> float:
@@ -83,17 +97,16 @@ def _midway(stop: TrainStop) -> float:
 
 
 def _named_stops(train: TrainPlan, hours: tuple[float, float]) -> list[tuple[TrainStop, int]]:
-    """Where names compete, stops with a charge or a swap come first, and then the ends."""
+    """Where names compete, stops with a charge or a swap come first."""
     first, last = hours
-
-    def rank(at: int, stop: TrainStop) -> tuple[bool, bool]:
-        idle = all(battery.action == "none" for battery in stop.batteries)
-        return idle, 0 < at < len(train.stops) - 1
-
+    in_view = [at for at, stop in enumerate(train.stops) if first <= stop.arrive <= last]
+    if len(in_view) > FEW_STOPS:
+        in_view = sorted(set(in_view).intersection(halts(train)))
+    in_view.sort(key=lambda at: all(each.action == "none" for each in train.stops[at].batteries))
+    px_an_hour = _PLOT_WIDTH_PX / (last - first)
     wanted = {
-        at: (stop.station, (_midway(stop) - first) / (last - first) * _PLOT_WIDTH_PX, 0.0)
-        for at, stop in sorted(enumerate(train.stops), key=lambda pair: rank(*pair))
-        if first <= stop.arrive <= last
+        at: (train.stops[at].station, (_midway(train.stops[at]) - first) * px_an_hour, 0.0)
+        for at in in_view
     }
     fitted = fit_labels(wanted, _PLOT_WIDTH_PX, sides=list(_TIERS_PX))
     return [(train.stops[at], _TIERS_PX[fitted[at]]) for at in sorted(fitted)]
