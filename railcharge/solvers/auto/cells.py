@@ -93,7 +93,11 @@ def refine(
 def _stages(trip: Trip, prices: Sequence[float]) -> list[_Stage]:
     usable = [at for at, stop in enumerate(trip.stops) if stop.serves and prices[at] < math.inf]
     batteries = trip.train.batteries
-    in_part = [at for at in usable if trip.stops[at].chargers % batteries or trip.stops[at].spares % batteries]
+    in_part = [
+        at
+        for at in usable
+        if trip.stops[at].chargers % batteries or trip.stops[at].spares % batteries
+    ]
     stages = []
     for at, end in pairwise([0, *usable, len(trip.stops) - 1]):
         stop = trip.stops[at]
@@ -108,7 +112,9 @@ def _stages(trip: Trip, prices: Sequence[float]) -> list[_Stage]:
         choices = np.array([[False] * batteries, *swaps, *charges])
         energies = [leg.energy for leg in trip.stops[at + 1 : end + 1]]
         order_matters = at < max(in_part, default=0)
-        stages.append(_Stage(at, stop, prices[at], energies, choices, np.array(moves, _MOVE), order_matters))
+        stages.append(
+            _Stage(at, stop, prices[at], energies, choices, np.array(moves, _MOVE), order_matters)
+        )
     return stages
 
 
@@ -150,7 +156,9 @@ def _forward(
         elif not stage.order_matters:
             after = np.clip(after.sum(axis=1, keepdims=True) - fronts, 0, trip.usable)
         ends = Labels(after, labels.cost[source] + steps[move])
-        merged, target = merge(ends, resolution, following and following.hopeless, optimistic, clock)
+        merged, target = merge(
+            ends, resolution, following and following.hopeless, optimistic, clock
+        )
         if not len(merged.cost):
             return math.inf, trail
         trail.append(_Arcs(labels, source, move, steps[move], target))

@@ -15,15 +15,19 @@ from railcharge.solvers.auto.quote import Quote
 from railcharge.solvers.options import Clock
 from railcharge.solvers.reach import emptiest, serves_in_part, strongest_schedule
 
-_HOURS_TOLERANCE = 1e-3
+HOURS_TOLERANCE = 1e-3
 _ROUNDING = 1e-11
 
 
 def schedule_train(trip: Trip, built: Set[int], clock: Clock) -> Schedule | None:
     """The least delay on these stations, or ``None`` if no way through was found."""
+    return next(iter(quote_on(trip, built, clock).schedules), None)
+
+
+def quote_on(trip: Trip, built: Set[int], clock: Clock) -> Quote:
+    """The least delay on these stations, in hours."""
     prices = [0.0 if stop.station in built else math.inf for stop in trip.stops]
-    quote = quote_train(trip, prices, 1.0, _HOURS_TOLERANCE, clock)
-    return quote.schedules[0] if quote.schedules else None
+    return quote_train(trip, prices, 1.0, HOURS_TOLERANCE, clock)
 
 
 def quote_train(

@@ -1,0 +1,16 @@
+"""A scenario with some of its rows changed."""
+
+from collections.abc import Mapping
+
+from railcharge.model.scenario import Scenario
+from railcharge.model.validate import validate
+
+# New values of some fields, by the name of a station or train.
+Changes = Mapping[str, Mapping[str, object]]
+
+
+def with_rows(scenario: Scenario, table: str, changes: Changes) -> Scenario:
+    data = scenario.to_dict()
+    return validate(
+        data | {table: [row | dict(changes.get(row["name"], {})) for row in data[table]]}
+    )

@@ -1,0 +1,111 @@
+"""The trade-off between setup cost and delay: the corners of its lower convex hull.
+
+Between two known corners, solve at the weights that make them tie. A better plan there is a new
+corner; if there is none, they are neighbours. So no corner is missed, and none is sampled for.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from railcharge.model.plan import Plan
+from railcharge.model.progress import Progress, Report, report_nothing
+from railcharge.model.scenario import Scenario
+from railcharge.model.validate import with_settings
+from railcharge.solvers.door import solve
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Corner:
+    """A plan that is best while ``delay_weight / cost_weight`` lies between the two ratios."""
+
+    setup_cost: float
+    delay_hours: float
+    stations: list[str]
+    from_ratio: float
+    to_ratio: float
+
+    @property
+    def ratio(self) -> float:
+        """A round figure well inside the range."""
+        low = self.from_ratio
+        high = self.to_ratio if self.to_ratio < math.inf else 3 * low or 6.0
+        middle, margin = (low + high) / 2, (high - low) / 4
+        rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 16))
+        return next((ratio for ratio in rounded if abs(ratio - middle) <= margin), middle)
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """``corners`` run from the cheapest to the least delay. ``cheapest`` says why if none."""
+
+    corners: list[Corner]
+    proven: bool
+    cheapest: Plan
+
+
+class _Point(NamedTuple):
+    cost: float
+    delay: float
+    stations: list[str]
+
+
+def frontier(scenario: Scenario, report: Report = report_nothing) -> Frontier:
+    points: list[_Point] = []
+    proofs = []
+
+    def best_at(cost_weight: float, delay_weight: float) -> Plan:
+        report(Progress(f"Solve {len(proofs) + 1}: {len(_hull(points))} corners so far"))
+        plan = solve(with_settings(scenario, cost_weight=cost_weight, delay_weight=delay_weight))
+        proofs.append(plan.proven)
+        if plan.setup_cost is not None and plan.delay_hours is not None:
+            points.append(_Point(plan.setup_cost, plan.delay_hours, plan.stations))
+        return plan
+
+    cheapest = best_at(1, 0)
+    if cheapest.found:
+        best_at(0, 1)
+    tried: set[float] = set()
+    while untried := [ratio for ratio in _tie_ratios(_hull(points)) if ratio not in tried]:
+        tried.add(ratio := untried[0])
+        best_at(1 / max(1, ratio), min(1, ratio))
+    hull = _hull(points)
+    ranges = pairwise([0.0, *_tie_ratios(hull), math.inf])
+    corners = [Corner(*point, *span) for point, span in zip(hull, ranges, strict=False)]
+    return Frontier(corners, all(proofs), cheapest)
+
+
+def _tie_ratio(cheaper: _Point, quicker: _Point) -> float:
+    return (quicker.cost - cheaper.cost) / (cheaper.delay - quicker.delay)
+
+
+def _tie_ratios(hull: list[_Point]) -> list[float]:
+    return [_tie_ratio(*pair) for pair in pairwise(hull)]
+
+
+def _hull(points: list[_Point]) -> list[_Point]:
+    """The lower convex hull, cheapest first. Of points that all but coincide, the first stays."""
+    distinct: dict[frozenset[str], _Point] = {}
+    for point in points:
+        known = distinct.setdefault(frozenset(point.stations), point)
+        if point.delay < known.delay * (1 - 1e-5):
+            distinct[frozenset(point.stations)] = point
+    hull: list[_Point] = []
+    for point in sorted(distinct.values()):
+        if hull and point.delay >= hull[-1].delay - _ROUNDING:
+            continue
+        while hull and _is_redundant(hull, point):
+            hull.pop()
+        hull.append(point)
+    return hull
+
+
+def _is_redundant(hull: list[_Point], following: _Point) -> bool:
+    """Whether the hull's last point wins at no weights once the following one is known."""
+    if following.cost - hull[-1].cost <= _ROUNDING * following.cost:
+        return True
+    wins_from = _tie_ratio(hull[-2], hull[-1]) if len(hull) > 1 else 0.0
+    return _tie_ratio(hull[-1], following) <= wins_from * (1 + _ROUNDING)

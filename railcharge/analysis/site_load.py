@@ -1,0 +1,171 @@
+"""What the timetable asks of each station: energy, power, chargers and spares, over time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from railcharge.model.plan import Plan, TrainStop
+from railcharge.model.scenario import Scenario
+from railcharge.model.trips import Stop, build_problem
+
+READY_SOC = 0.99
+LOAD_ASSUMPTIONS = (
+    "Each train runs once, from its departure hour.",
+    "A battery that is swapped off is recharged at the station from the end of the swap, on a "
+    "charger of the same power that is not one of the trains'. Its spare counts as in use from "
+    f"the start of the swap until that battery is {READY_SOC:.0%} full.",
+    "A charger draws its full rating from an empty battery, and less as the battery fills. "
+    "Losses are not counted.",
+)
+
+
+class _Use(NamedTuple):
+    """One battery on a charger from ``start`` to ``end``. ``held`` is when its use begins."""
+
+    swapped: bool
+    held: float
+    start: float
+    end: float
+    missing: float
+    decay: float
+    rating_mw: float
+    energy_mwh: float
+
+
+@dataclass(frozen=True)
+class SiteLoad:
+    """``trains_`` figures are for batteries on trains; the others add the swapped ones."""
+
+    station: str
+    charged_mwh: float
+    swapped_mwh: float
+    peak_drawn_mw: float
+    peak_rated_mw: float
+    trains_peak_drawn_mw: float
+    trains_peak_rated_mw: float
+    most_chargers: int
+    chargers: int | None
+    most_spares: int
+    spares: int | None
+
+
+def site_loads(scenario: Scenario, plan: Plan) -> list[SiteLoad]:
+    uses = _uses(scenario, plan)
+    loads = []
+    for station in scenario.stations:
+        if station.name in plan.stations:
+            own = uses[station.name]
+            # Power only falls while nothing is plugged in, so the peaks are at the starts.
+            hours = np.unique([0.0, *(hour for use in own for hour in (use.held, use.start))])
+            peak = {name: values.max().item() for name, values in _load(own, hours).items()}
+            loads.append(
+                SiteLoad(
+                    station.name,
+                    charged_mwh=sum((use.energy_mwh for use in own if not use.swapped), 0.0),
+                    swapped_mwh=sum((use.energy_mwh for use in own if use.swapped), 0.0),
+                    peak_drawn_mw=peak["drawn_mw"],
+                    peak_rated_mw=peak["rated_mw"],
+                    trains_peak_drawn_mw=peak["trains_drawn_mw"],
+                    trains_peak_rated_mw=peak["trains_rated_mw"],
+                    most_chargers=peak["chargers"],
+                    chargers=station.chargers,
+                    most_spares=peak["spares"],
+                    spares=station.spares,
+                )
+            )
+    return loads
+
+
+def load_table(loads: Sequence[SiteLoad]) -> pd.DataFrame:
+    titles = {
+        "station": "Station",
+        "charged_mwh": "Charged (MWh)",
+        "swapped_mwh": "Swapped in (MWh)",
+        "peak_rated_mw": "Peak at rating (MW)",
+        "peak_drawn_mw": "Peak drawn (MW)",
+        "trains_peak_rated_mw": "Trains only, at rating (MW)",
+        "trains_peak_drawn_mw": "Trains only, drawn (MW)",
+        "most_chargers": "Most chargers in use",
+        "chargers": "Chargers",
+        "most_spares": "Most spares in use",
+        "spares": "Spares",
+    }
+    table = pd.DataFrame(map(vars, loads), columns=list(titles))
+    return table.astype({"chargers": "Int64", "spares": "Int64"}).rename(columns=titles)
+
+
+def load_over_time(scenario: Scenario, plan: Plan, station: str) -> pd.DataFrame:
+    """Power and batteries in use by ``hour``, sampled on both sides of every step."""
+    uses = _uses(scenario, plan)[station]
+    steps = np.array([hour for use in uses for hour in (use.held, use.start, use.end)])
+    curves = [np.linspace(use.start, use.end, 16) for use in uses]
+    hours = np.unique(np.concatenate([steps - 1e-6, steps, *curves]))
+    return pd.DataFrame({"hour": hours, **_load(uses, hours)})
+
+
+def overloads(scenario: Scenario, plan: Plan) -> list[str]:
+    """Where trains together need more than a station has. The rules limit each visit alone."""
+    return [
+        f"“{load.station}” needs {most} {what} at once, and has {limit}."
+        for load in site_loads(scenario, plan)
+        for what, most, limit in (
+            ("chargers", load.most_chargers, load.chargers),
+            ("spare batteries", load.most_spares, load.spares),
+        )
+        if limit is not None and most > limit
+    ]
+
+
+def _uses(scenario: Scenario, plan: Plan) -> defaultdict[str, list[_Use]]:
+    uses = defaultdict(list)
+    for trip, train in zip(build_problem(scenario).trips, plan.trains, strict=False):
+        for stop, planned in zip(trip.stops, train.stops, strict=True):
+            uses[planned.station] += _uses_at(stop, planned, trip.train.battery_kwh / 1000)
+    return uses
+
+
+def _uses_at(stop: Stop, planned: TrainStop, battery_mwh: float) -> Iterator[_Use]:
+    for battery in planned.batteries:
+        missing = 1 - battery.soc_arrive
+        if battery.action == "swap":
+            held, start = planned.arrive, planned.arrive + battery.hours
+            hours = math.log(max(1.0, missing / (1 - READY_SOC))) / stop.decay
+        elif battery.action == "charge":
+            held = start = planned.arrive + stop.connect_hours / 2
+            hours = battery.hours
+        else:
+            continue
+        yield _Use(
+            battery.action == "swap",
+            held,
+            start,
+            start + hours,
+            missing,
+            stop.decay,
+            rating_mw=stop.decay * battery_mwh,
+            energy_mwh=(battery.soc_depart - battery.soc_arrive) * battery_mwh,
+        )
+
+
+def _load(uses: Sequence[_Use], hours: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+    columns = np.array(uses, dtype=float).reshape(-1, len(_Use._fields)).T[:, :, None]
+    swapped, held, start, end, missing, decay, rating_mw, _ = columns
+    # A hair early, so that one use ending as the next begins is no overlap.
+    in_use = (held <= hours) & (hours < end - 1e-9)
+    rated_mw = rating_mw * (in_use & (start <= hours))
+    drawn_mw = rated_mw * missing * np.exp(-decay * np.maximum(0, hours - start))
+    on_train = swapped == 0
+    return {
+        "drawn_mw": drawn_mw.sum(axis=0),
+        "rated_mw": rated_mw.sum(axis=0),
+        "trains_drawn_mw": (drawn_mw * on_train).sum(axis=0),
+        "trains_rated_mw": (rated_mw * on_train).sum(axis=0),
+        "chargers": (in_use & on_train).sum(axis=0),
+        "spares": (in_use & ~on_train).sum(axis=0),
+    }

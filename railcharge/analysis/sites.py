@@ -1,0 +1,75 @@
+"""Why here, and why not there: what it costs to force a site in or to do without it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from railcharge.analysis.changes import with_rows
+from railcharge.model.plan import Plan
+from railcharge.model.progress import Progress, Report, report_nothing
+from railcharge.model.scenario import Scenario, Station
+from railcharge.solvers.door import solve
+
+
+@dataclass(frozen=True)
+class SiteValue:
+    """The best plan with this site's fate reversed, against the best plan.
+
+    ``extra`` is the rise in the objective: infinite if no plan is left, ``None`` if none was
+    found. The site is chosen at any cost below ``break_even_cost``.
+    """
+
+    station: str
+    status: str
+    cost: float
+    built: bool
+    extra: float | None
+    break_even_cost: float | None
+    gained: list[str]
+    lost: list[str]
+    proven: bool
+
+
+def with_status(scenario: Scenario, statuses: Mapping[str, str]) -> Scenario:
+    return with_rows(scenario, "stations", {name: {"status": s} for name, s in statuses.items()})
+
+
+def unconstrained(scenario: Scenario) -> Scenario:
+    """With no site required or excluded."""
+    return with_status(scenario, {station.name: "candidate" for station in scenario.stations})
+
+
+def site_values(scenario: Scenario, report: Report = report_nothing) -> list[SiteValue]:
+    """A row for each site with a cost, or none if the scenario has no plan."""
+    best = solve(scenario)
+    sites = [station for station in scenario.stations if station.cost is not None and best.found]
+    values = []
+    for done, site in enumerate(sites):
+        report(Progress(f"Site {done + 1} of {len(sites)}", done / len(sites)))
+        status = "excluded" if site.name in best.stations else "required"
+        values.append(_value(site, best, solve(with_status(scenario, {site.name: status}))))
+    return values
+
+
+def _value(site: Station, best: Plan, other: Plan) -> SiteValue:
+    built, cost = site.name in best.stations, site.cost or 0.0
+    extra = math.inf if other.status == "infeasible" else None
+    if other.objective is not None and best.objective is not None:
+        extra = other.objective - best.objective
+        if site.status == "candidate" and best.proven:
+            extra = max(0.0, extra)  # anything less lies within the proof's tolerance
+    break_even = None
+    if extra is not None and best.cost_weight:
+        break_even = cost + (extra if built else -extra) / best.cost_weight
+    others = set(other.stations if other.found else best.stations) - {site.name}
+    return SiteValue(
+        site.name,
+        site.status,
+        cost,
+        built,
+        extra,
+        break_even,
+        gained=[name for name in other.stations if name in others and name not in best.stations],
+        lost=[name for name in best.stations if name not in others and name != site.name],
+        proven=best.proven and other.proven,
+    )
