@@ -9,9 +9,9 @@ import pandas as pd
 from openpyxl import Workbook
 
 from railcharge.files.plan_tables import built_stations, schedule_table, timetable
+from railcharge.files.readers.grid import MAX_COLUMNS, MAX_SHEET_ROWS
 from railcharge.files.summary import ASSUMPTIONS, certainty, headline
 from railcharge.files.workbook import (
-    MAX_SHEET_ROWS,
     add_sheet,
     new_workbook,
     style_header,
@@ -25,7 +25,6 @@ from railcharge.model.routes import track_km
 from railcharge.model.scenario import Scenario
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
-_MAX_SHEET_COLUMNS = 16_384
 _TWO_DECIMALS = "#,##0.00"
 
 
@@ -109,8 +108,8 @@ def _add_schedules(book: Workbook, plan: Plan) -> None:
     header_rows = []
     for train in plan.trains:
         table = schedule_table(plan, train.name)
-        for first in range(0, len(table.columns), _MAX_SHEET_COLUMNS - 1):
-            part = table.iloc[:, first : first + _MAX_SHEET_COLUMNS - 1]
+        for first in range(0, len(table.columns), MAX_COLUMNS - 1):
+            part = table.iloc[:, first : first + MAX_COLUMNS - 1]
             header_rows.append(len(rows))
             rows += [[train.name, *part.columns], *part.itertuples(name=None), []]
     sheet = add_sheet(book, "Schedule", rows)

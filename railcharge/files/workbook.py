@@ -11,7 +11,6 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from railcharge.model.faults import InputError
 
-MAX_SHEET_ROWS = 1_048_576
 _MAX_CELL_CHARACTERS = 32_767
 _WIDTHS = range(11, 71)
 _ROWS_MEASURED = 200

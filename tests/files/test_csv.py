@@ -35,6 +35,7 @@ SAME = {
     "other words": "CAPEX,Chainage,Location\n-,0,Port\n21.5,410.5,Côte\nn/a,1250,Mine\n",
     "units in headers": "Site,km (m),Cost ($)\nPort,0,\nCôte,410500,21500000\nMine,1250000,\n",
     "units without brackets": "Site,km_m,Cost $k\nPort,0,\nCôte,410500,21500\nMine,1250000,\n",
+    "distance from a place": CLEAN.replace("km", "Distance from Port (km)"),
     "row of units": "station,km,cost\n,m,$M\nPort,0,\nCôte,410500,21.5\nMine,1250000,\n",
     "units in cells": "station,km,cost\nPort,0 km,\nCôte,410500 m,$21.5m\nMine,1 250km,\n",
     "totals and a footnote": CLEAN + "Total,1660.5,21.5\nSource: our survey\n",
@@ -145,6 +146,10 @@ def test_a_totals_row_is_told_from_a_station_called_total(opened, last_row, is_s
     reading = opened(f"station,km,cost\nA,0,\nB,100,10\nC,200,20\n{last_row}\n")
     assert len(reading.scenario.stations) == 3 + is_station
     assert any("row 5: skipped" in line for line in reading.notes + reading.warnings) != is_station
+
+
+def test_a_long_sum_of_positions_is_no_chance(opened):
+    assert len(opened("station,km\nA,0\nB,5\nC,7\nD,9\nTotal,21\n").scenario.stations) == 4
 
 
 def test_a_total_that_a_link_names_is_a_station(opened):

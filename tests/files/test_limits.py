@@ -85,8 +85,9 @@ def test_only_the_stored_values_count(opened, xlsx, old, new):
         (b"<v>100</v>", b"<v>" + b"1" * 2**21 + b"</v>", "damaged"),
         (b"<v>100</v>", b"<a>" * 1000, "damaged"),
         (b"<v>100</v>", b"<f>B2+100</f><v>0</v>", "no saved value"),
+        (b"</sheetData>", b"<row/>" * 1_100_000 + b"</sheetData>", "limit"),
     ],
-    ids=["entities", "endless cell", "deep nesting", "placeholder result"],
+    ids=["entities", "endless cell", "deep nesting", "placeholder result", "endless rows"],
 )
 def test_sheets_that_no_spreadsheet_saved(refused, xlsx, old, new, words):
     (fault,) = refused(edited(xlsx(LINE), old, new))
@@ -111,8 +112,9 @@ def test_the_most_stations_are_read(opened):
         (line(2000, trains=300), "500,000"),
         ('{"stations": [' + "{}," * 600_000 + "{}]}", "5,000"),
         ("," * 2_000_000, "too long"),
+        ("\n" * 2_000_000 + "a", "lines"),
     ],
-    ids=["stations", "stations, early", "trains", "stops", "JSON", "one line"],
+    ids=["stations", "stations, early", "trains", "stops", "JSON", "one line", "empty lines"],
 )
 def test_limits(refused, text, words):
     (fault,) = refused(text)

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
-from railcharge.files.readers.grid import MAX_COLUMNS, Cell, Grid, Row, refusal
+from railcharge.files.readers.grid import MAX_COLUMNS, MAX_SHEET_ROWS, Cell, Grid, Row, refusal
 from railcharge.files.readers.headers import best_header
 from railcharge.model.faults import InputError
+from railcharge.model.scenario import MAX_ROWS
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
@@ -21,6 +22,9 @@ _END = "\x00"
 
 def text_grid(file: str, text: str) -> Grid:
     """The text, split by the separator that it declares or else by the one that fits best."""
+    if text.count("\n") > MAX_SHEET_ROWS:
+        limits = f"{MAX_ROWS['stations']:,} stations and {MAX_ROWS['legs']:,} legs"
+        raise refusal(file, f"has more than {MAX_SHEET_ROWS:,} lines; the limits are {limits}")
     separators = _SEPARATORS
     if declared := _DECLARED.match(text):
         separators, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]

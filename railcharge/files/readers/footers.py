@@ -101,7 +101,7 @@ def _holds_sums(table: Table, row: Row) -> bool:
     sums = [at for at in totals if _is_sum(table, row, at)]
     if len(sums) == 1 and not _lacks_names(table, row):
         is_position = table.headings[sums[0]].column.name == "km"
-        if is_position or len(_terms(table, sums[0])) < 2:
+        if len(_terms(table, sums[0])) < (4 if is_position else 2):
             return False
     return bool(sums) and 2 * len(sums) >= len(totals)
 

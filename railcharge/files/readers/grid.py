@@ -9,6 +9,8 @@ from typing import NamedTuple
 from railcharge.model.faults import Fault, InputError
 from railcharge.model.names import clean_name
 
+# What a spreadsheet holds.
+MAX_SHEET_ROWS = 1_048_576
 MAX_COLUMNS = 16_384
 # The header is looked for among this many rows that are not empty.
 _HEAD_ROWS = 40

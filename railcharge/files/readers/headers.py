@@ -42,6 +42,7 @@ SETTINGS = COLUMNS["settings"] | {
 }
 _VOCABULARIES = HEADER_COLUMNS | {"setting names": SETTINGS}
 _IN_MILES = ("milepost", "mileage", "miles", "mile")
+_FROM_A_PLACE = re.compile(r"(distance|km) from (?!.*(prev|last|prior|preced))[^(]+", re.IGNORECASE)
 _BRACKETS = re.compile(r"(.*?\S)\s*[(\[（]([^(\[（]*)[)\]）][\s*:]*")
 _GAP = re.compile(r"(?:[\s_,:/-]|\.(?!\s))+")
 _MAX_CHARACTERS = 260
@@ -124,7 +125,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def _field(words: str, unit: str, table: str) -> Heading | None:
     spelled = _spellings(table)
-    key = _key(words)
+    key = "km" if table == "stations" and _FROM_A_PLACE.fullmatch(words) else _key(words)
     meanings = spelled.get(key, [])
     unit = unit or ("mi" if key in _IN_MILES else "")
     if suited := _suited(meanings, unit):

@@ -182,9 +182,7 @@ def _report_unknown(
         if title := table.title(column):
             cause = "is not a known column, and was left out"
             if rival := heading(title, table.name):
-                cause += (
-                    f"; if it is the {rival.column.label.lower()}, head only it {rival.column.name}"
-                )
+                cause += f"; if it holds the {rival.column.name}, make it the one column headed so"
             else:
                 cause += suggest(title[:60], HEADER_COLUMNS[table.name])
         else:

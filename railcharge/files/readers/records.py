@@ -118,7 +118,7 @@ class _TableReader:
                 self.draft.notes.append(f"{at(name)}: skipped, as no wait counts at the origin")
             elif value:
                 message = (
-                    f"{quoted(str(value))} is in the first row, where no leg arrives; "
+                    "is filled, but no leg arrives at the first row; "
                     "put each leg's figures in the row of the station at its end"
                 )
                 self.draft.faults.append(Fault(message, place=at(name)))

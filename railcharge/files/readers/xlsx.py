@@ -16,14 +16,27 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from railcharge.files.readers.formats import CellFormat, cell_format
-from railcharge.files.readers.grid import MAX_COLUMNS, Bad, Cell, Grid, Row, Verbatim, refusal
+from railcharge.files.readers.grid import (
+    MAX_COLUMNS,
+    MAX_SHEET_ROWS,
+    Bad,
+    Cell,
+    Grid,
+    Row,
+    Verbatim,
+    refusal,
+)
 from railcharge.files.readers.kinds import SAVE_AS, archive_kind
 from railcharge.model.faults import InputError
+from railcharge.model.scenario import MAX_ROWS
 
 MAX_UNPACKED_BYTES = 200 * 2**20
 _MAX_SHEETS = 2_000
 _MAX_STYLE_ELEMENTS = 1_000_000
 _MAX_DEPTH = 50
+_MANY_ROWS = 20_000
+_ROW_START = re.compile(rb"<row[ />]")
+_FILLED_ROW_END = re.compile(rb"</(?<!></)(?:v|t></is)></c></row>")
 _CHUNK_BYTES = 2**12
 _MAX_CHUNKS_AN_ELEMENT = 256
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -104,7 +117,7 @@ class _Book:
 
     def _rows(self, part: str) -> Iterator[Row]:
         cells: dict[int, Cell] = {}
-        number, column, value, formula = 0, -1, "", False
+        count, number, column, value, formula = 0, 0, -1, "", False
         with _damage_reported(self._file):
             for parent, name, attributes, text in self._elements(part):
                 if name == "c":
@@ -119,10 +132,23 @@ class _Book:
                 elif name == "f":
                     formula = True
                 elif name == "row":
-                    number = int(attributes.get("r", number + 1))
+                    count, number = count + 1, int(attributes.get("r", number + 1))
+                    if count == _MANY_ROWS:
+                        self._refuse_too_many_rows(part)
                     if filled := {at: cell for at, cell in cells.items() if cell != ""}:
                         yield Row(number, dict(sorted(filled.items())))
                     cells, column = {}, -1
+
+    def _refuse_too_many_rows(self, part: str) -> None:
+        """Count a long sheet's rows in its raw bytes, which is far quicker than parsing them."""
+        rows = filled_rows = 0
+        with self._archive.open(posixpath.normpath(part)) as stream:
+            while chunk := stream.read(2**20):
+                rows += len(_ROW_START.findall(chunk))
+                filled_rows += len(_FILLED_ROW_END.findall(chunk))
+                if rows > MAX_SHEET_ROWS or filled_rows > MAX_ROWS["legs"] + _MANY_ROWS:
+                    limit = f"{MAX_ROWS['legs']:,} rows"
+                    raise refusal(self._file, f"has a sheet with more than the limit of {limit}")
 
     def _lacks_result(self, attributes: dict[str, str], value: str) -> bool:
         """Programs that write formulas but cannot work them out store nothing, or a 0."""
