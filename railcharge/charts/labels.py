@@ -1,14 +1,15 @@
 """Which names fit on a chart, and on which side of their point. All sizes are in pixels."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railcharge.charts.palette import FONT_PX, escape
 
-Key = TypeVar("Key")
+Pixel = tuple[float, float]
+_Array = NDArray[np.float64]
 
 # Plotly's text positions, as steps right and up from the point.
 SIDES = {
@@ -23,7 +24,9 @@ SIDES = {
 }
 _LONGEST_LABEL = 24
 _CLEARANCE_PX = 7
-_MARKER_HALF_PX = 4
+_MARKER_HALF_PX = 5
+_CLUTTER_HALF_PX = 3
+_SPACING_PX = np.array([7, 1])
 
 
 def label(name: str) -> str:
@@ -31,31 +34,41 @@ def label(name: str) -> str:
     return escape(_shortened(name))
 
 
-def fit_labels(
-    wanted: Mapping[Key, tuple[str, float, float]],
-    width_px: float,
-    markers: Iterable[tuple[float, float]] = (),
-    lines: Iterable[tuple[float, float]] = (),
-    sides: Sequence[str] = tuple(SIDES),
-) -> dict[Key, str]:
-    """A side for each (name, x, y) that has room, serving them in the order given.
+class Canvas:
+    """The room left for names. They keep off each other and off ``markers`` and ``clutter``."""
 
-    Names keep off each other, the ``markers``, and the points along ``lines``.
-    """
-    boxes = [(x, y, _MARKER_HALF_PX, _MARKER_HALF_PX) for x, y in markers]
-    boxes += [(x, y, 1, 1) for x, y in lines]
-    taken = np.array(boxes, dtype=float).reshape(-1, 4)
-    fitted = {}
-    for key, (name, x, y) in wanted.items():
+    def __init__(
+        self, width_px: float, markers: Iterable[Pixel] = (), clutter: Iterable[Pixel] = ()
+    ) -> None:
+        self._width_px = width_px
+        self._taken = _boxes(markers, _MARKER_HALF_PX)
+        self._clutter = _boxes(clutter, _CLUTTER_HALF_PX)
+
+    def place(
+        self, name: str, at: Pixel, sides: Sequence[str] = tuple(SIDES), insist: bool = False
+    ) -> str | None:
+        """Take the first side with room, if any. To ``insist`` is to cover clutter if need be."""
         half = np.array([_width_px(name) / 2, FONT_PX / 2])
-        for side in sides:
-            centre = np.array([x, y]) + np.array(SIDES[side]) * (half + _CLEARANCE_PX)
-            overlaps = (abs(taken[:, :2] - centre) < taken[:, 2:] + half).all(axis=1)
-            if half[0] <= centre[0] <= width_px - half[0] and not overlaps.any():
-                taken = np.vstack([taken, [*centre, half[0] + 7, half[1] + 1]])
-                fitted[key] = side
-                break
-    return fitted
+        centres = np.array(at) + np.array([SIDES[side] for side in sides]) * (half + _CLEARANCE_PX)
+        inside = (half[0] <= centres[:, 0]) & (centres[:, 0] <= self._width_px - half[0])
+        covered = _overlaps(centres, half, self._clutter)
+        free = inside & (_overlaps(centres, half, self._taken) == 0) & (insist | (covered == 0))
+        if not free.any():
+            return None
+        best = int(np.where(free, covered, np.inf).argmin())
+        self._taken = np.vstack([self._taken, [*centres[best], *(half + _SPACING_PX)]])
+        return sides[best]
+
+
+def _boxes(centres: Iterable[Pixel], half_px: float) -> _Array:
+    """Rows of x, y, half the width and half the height."""
+    return np.array([(x, y, half_px, half_px) for x, y in centres], dtype=float).reshape(-1, 4)
+
+
+def _overlaps(centres: _Array, half: _Array, boxes: _Array) -> _Array:
+    """How many of the boxes a name would touch, at each centre."""
+    apart = abs(centres[:, np.newaxis] - boxes[:, :2])
+    return np.asarray((apart < boxes[:, 2:] + half).all(axis=2).sum(axis=1), dtype=float)
 
 
 def _shortened(name: str) -> str:

@@ -13,7 +13,6 @@ SECTIONS = {
 }
 _HOME = "plan"
 _ROUTED = "routed"
-_SIDEBAR_PX = 230
 # Streamlit fetches an emoji or a named icon for the browser's tab from another host.
 _TAB_ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
@@ -25,7 +24,7 @@ _TAB_ICON = (
 def navigation() -> st.Page:
     """Draw the navigation, and return the page that the browser asked for."""
     st.session_state[_ROUTED] = True
-    st.set_page_config(page_icon=_TAB_ICON, layout="wide", initial_sidebar_state=_SIDEBAR_PX)
+    st.set_page_config(page_icon=_TAB_ICON, layout="wide")
     home = st.Page(APP_ROOT / "pages" / f"{_HOME}.py", title="Plan", url_path="home", default=True)
     sections = {
         section: [

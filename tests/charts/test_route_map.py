@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from railcharge.analysis.generator import generate
-from railcharge.charts.labels import fit_labels, label
+from railcharge.charts.labels import Canvas, label
 from railcharge.charts.maps.outlines import outlines_within
 from railcharge.charts.maps.positions import positions
 from railcharge.charts.maps.sites import Category
@@ -119,9 +119,15 @@ def test_a_long_line_winds_and_keeps_every_name_within_reach():
 
 
 def test_names_that_would_overlap_change_side_or_give_way():
-    crowd = {name: (name, 400 + 5 * at, 0) for at, name in enumerate(["First", "Next", "Last"])}
-    sides = fit_labels(crowd, 800, sides=["top center", "bottom center"])
-    assert sides == {"First": "top center", "Next": "bottom center"}
+    canvas, sides = Canvas(800), ["top center", "bottom center"]
+    assert [canvas.place("Name", (x, 0), sides) for x in (400, 405, 410)] == [*sides, None]
+
+
+def test_only_a_name_that_matters_may_cover_the_track():
+    canvas = Canvas(800, clutter=[(400, 13), (400, -13), (405, 13)])
+    sides = ["top center", "bottom center"]
+    assert canvas.place("Name", (400, 0), sides) is None
+    assert canvas.place("Name", (400, 0), sides, insist=True) == "bottom center"
 
 
 def test_names_stay_text(ore_line, trace):

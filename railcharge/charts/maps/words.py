@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from railcharge.charts import palette
-from railcharge.charts.labels import fit_labels, label
+from railcharge.charts.labels import Canvas, label
 from railcharge.charts.maps.positions import Point, Positions
 from railcharge.charts.maps.sites import Category
 from railcharge.charts.maps.stretches import Stretch
@@ -49,12 +49,14 @@ def map_labels(
         for name, words in sorted(names.items(), key=lambda pair: pair[0] not in ends)
         if name in ends or words.colour or _is_apart(pixels[name], bold)
     ]
-    sides = fit_labels(
-        {words: (words.text, *view.pixels(words.point)) for words in wanted[:_MOST_TRIED]},
-        palette.WIDTH_PX,
-        markers=[*pixels.values(), *(view.pixels(note.point) for note in notes)],
-        lines=[point for start, end in track for point in _along(pixels[start], pixels[end])],
-    )
+    along_track = (point for start, end in track for point in _along(pixels[start], pixels[end]))
+    markers = [*bold, *(view.pixels(note.point) for note in notes)]
+    canvas = Canvas(palette.WIDTH_PX, markers, clutter=[*pixels.values(), *along_track])
+    sides = {
+        words: side
+        for words in wanted[:_MOST_TRIED]
+        if (side := canvas.place(words.text, view.pixels(words.point), insist=bool(words.colour)))
+    }
     traces = [_text("Names", sides) | {"showlegend": False}]
     if rest := {words: "top center" for words in names.values() if words not in sides}:
         more = f"{len(rest):,} more names (click, then zoom in)"

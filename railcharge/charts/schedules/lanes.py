@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from railcharge.charts import palette
-from railcharge.charts.labels import fit_labels, label
+from railcharge.charts.labels import Canvas, label
 from railcharge.charts.palette import escape
 from railcharge.charts.traces import Trace, strokes
 from railcharge.model.plan import TrainPlan, TrainStop
@@ -103,10 +103,10 @@ def _named_stops(train: TrainPlan, hours: tuple[float, float]) -> list[tuple[Tra
     if len(in_view) > FEW_STOPS:
         in_view = sorted(set(in_view).intersection(halts(train)))
     in_view.sort(key=lambda at: all(each.action == "none" for each in train.stops[at].batteries))
-    px_an_hour = _PLOT_WIDTH_PX / (last - first)
-    wanted = {
-        at: (train.stops[at].station, (_midway(train.stops[at]) - first) * px_an_hour, 0.0)
-        for at in in_view
-    }
-    fitted = fit_labels(wanted, _PLOT_WIDTH_PX, sides=list(_TIERS_PX))
-    return [(train.stops[at], _TIERS_PX[fitted[at]]) for at in sorted(fitted)]
+    canvas, px_an_hour = Canvas(_PLOT_WIDTH_PX), _PLOT_WIDTH_PX / (last - first)
+    named = []
+    for stop in (train.stops[at] for at in in_view):
+        pixel = (_midway(stop) - first) * px_an_hour, 0.0
+        if side := canvas.place(stop.station, pixel, list(_TIERS_PX)):
+            named.append((stop, _TIERS_PX[side]))
+    return sorted(named, key=lambda pair: pair[0].arrive)
