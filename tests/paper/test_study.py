@@ -18,7 +18,8 @@ from railcharge.jobs.job import CORES, Job
 from railcharge.model.faults import InputError
 from railcharge.solvers.door import solve
 from railcharge.solvers.options import Options
-from tests.paper.lines import line, load
+from tests.paper.lines import line
+from tests.scenarios import example
 
 TINY = Design(sizes=(4,), instances=2, algorithms=("auto", "fa"), delay_weights=(3,))
 ONE_RUN = replace(TINY, instances=1, algorithms=("auto",))
@@ -60,7 +61,7 @@ def test_a_bad_design_is_refused(change):
 
 
 def test_measures_sum_hours_over_batteries():
-    # Three batteries swap for 2 h at A. At B they are empty, and 0.6 takes each 0.5 h.
+    # Three batteries swap for 2 h at B. At C they are empty, and 0.6 takes each 0.5 h.
     sites = [{"cost": 4, "chargers": 0}, {"cost": 6, "spares": 0}]
     figures = measure(solve(line([3, 3, 0.6], sites), Options("pla", gap=0)))
     expected = [10 + 3 * 2.5, 2, 10, 2.5, 1.5, 6, 0.75, 3]
@@ -122,7 +123,7 @@ def test_a_study_takes_no_more_than_the_cores_and_can_be_stopped(tmp_path, monke
 def test_another_time_limit_is_refused_and_nothing_is_lost(tmp_path):
     made_up(tmp_path, {("pla", 3): [1]})
     before = journal_lines(tmp_path)
-    with pytest.raises(InputError, match="time limit of 60 s.*5 s"):
+    with pytest.raises(InputError, match=r"time limit of 60 s.*5 s"):
         Study(replace(TINY, time_limit=5), tmp_path)
     assert journal_lines(tmp_path) == before
 
@@ -165,7 +166,7 @@ def test_charts_show_each_instance_and_the_weights_difference(tmp_path):
 
 def test_comparing_algorithms_on_the_example():
     heard = []
-    table = compare_algorithms(load("data/paper-example.json"), Options(gap=0), heard.append)
+    table = compare_algorithms(example(), Options(gap=0), heard.append)
     assert list(table["algorithm"]) == ["auto", "pla", "fa", "bd"]
     gaps = [1 - 94.5243 / objective for objective in (94.5243, 94.82, 108.44, 94.82)]
     assert list(table["gap"]) == pytest.approx(gaps, abs=2e-4)
@@ -177,5 +178,5 @@ def test_comparing_algorithms_on_the_example():
 def test_a_refusal_is_a_row_and_so_is_an_impossible_route():
     table = compare_algorithms(line([1, -0.5], [{"cost": 1}]), Options())
     assert list(table["status"]) == ["optimal", *["refused"] * 3]
-    assert "from “A” to “End”" in table["note"][1]
+    assert "from “B” to “C”" in table["note"][1]
     assert set(compare_algorithms(line([4], []), Options())["status"]) == {"infeasible"}

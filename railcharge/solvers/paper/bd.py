@@ -3,12 +3,9 @@
 import math
 from functools import partial
 
-from mip import OptimizationStatus
-
 from railcharge.model.plan import BendersRound, relative_gap
 from railcharge.model.progress import Progress, Report
 from railcharge.model.trips import Problem
-from railcharge.solvers.cbc import optimize
 from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.journey import OutOfTimeError
 from railcharge.solvers.paper.master import Master
@@ -20,11 +17,12 @@ from railcharge.solvers.paper.search import (
     grid_of,
     refuse_downhill_legs,
     run_cbc,
+    run_relaxed,
     search_with_tie_break,
     share_of,
 )
 from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, Goal, Solution
-from railcharge.solvers.paper.start import quicker, simple_calls, solution_on
+from railcharge.solvers.paper.start import quicker, rounded_solutions, simple_calls, solution_on
 from railcharge.solvers.paper.subproblem import Cut, Subproblem
 
 _MASTER_GAP = 0.005
@@ -84,11 +82,14 @@ class Benders:
         ]
 
     def run(self) -> None:
-        hint = self.run_relaxed_rounds(share_of(self.clock, _RELAXED_SHARE))
+        hints = self.run_relaxed_rounds(share_of(self.clock, _RELAXED_SHARE))
         share = _MASTER_SHARE
-        while not self.closed and not self.clock.expired:
-            master_clock = share_of(self.clock, share)
+        if self.closed:
+            return
+        for hint in hints:
             self.keep(hint)
+        while not self.clock.expired:
+            master_clock = share_of(self.clock, share)
             best = self.findings.best(self.goal)
             verdict = run_cbc(self.master, best, min(_MASTER_GAP, self.gap / 2), master_clock)
             if verdict.infeasible:
@@ -99,29 +100,30 @@ class Benders:
                     return
                 # With no new cut, the same master would only stop at the same place again.
                 share = 1.0
+            if self.closed:
+                return
 
-    def run_relaxed_rounds(self, clock: Clock) -> Solution | None:
+    def run_relaxed_rounds(self, clock: Clock) -> list[Solution]:
         """Cuts at fractional proposals are as valid, and a linear master is far quicker.
 
-        Returns a start for the whole master, on the stations that the last proposal used.
+        Returns starts for the whole master, rounded from the last proposal.
         """
-        model, bounds, stations = self.master.model, [], None
+        bounds: list[float] = []
+        shares = None
         while not self.closed and not clock.expired:
-            if optimize(model, clock.left_seconds, relax=True) != OptimizationStatus.OPTIMAL:
+            if (bound := run_relaxed(self.master, self.clock)) is None:
                 break
-            stations = self.master.stations()
-            bounds.append(model.objective_value * self.master.objective_unit)
-            cuts = self.end_round(bounds[-1], whole=False)
+            shares = self.master.station_shares()
+            bounds.append(bound)
             earlier = bounds[-_PATIENCE_ROUNDS] if len(bounds) >= _PATIENCE_ROUNDS else -math.inf
-            if not cuts or bounds[-1] - earlier <= _STALLED * bounds[-1]:
+            if not self.end_round(bound, whole=False) or bound - earlier <= _STALLED * bound:
                 break
-        return None if stations is None else solution_on(self.problem, stations, self.grid)
+        return [] if shares is None else rounded_solutions(self.problem, shares, self.grid)
 
     def end_round(self, bound: float | None, *, whole: bool) -> int:
         """Put the master's proposal to the subproblems, and count the cuts that they add."""
         master, findings = self.master, self.findings
-        if bound is not None:
-            findings.bound = max(bound, findings.bound or 0.0)
+        findings.raise_bound(bound)
         estimates = [delay.x for delay in master.delays]
         pairs = zip(self.subproblems, master.proposals(whole=whole), strict=True)
         cuts = [subproblem.solve(proposal, self.clock) for subproblem, proposal in pairs]
@@ -144,7 +146,8 @@ class Benders:
 
     def proposed_solution(self, cuts: list[Cut]) -> Solution | None:
         """Each subproblem's answer; or simple calls at the master's stations, where quicker."""
-        stations, found = self.master.stations(), []
+        stations = {row for row, share in self.master.station_shares().items() if share > 0.5}
+        found = []
         for subproblem, cut in zip(self.subproblems, cuts, strict=True):
             journey = subproblem.journey
             calls = simple_calls(journey.trip, stations, self.grid)

@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
-from mip import BINARY, LinExpr, Model, Var, xsum
+from mip import BINARY, LinExpr, LP_Method, Model, Var, xsum
 
 from railcharge.model.plan import Action
 from railcharge.model.trips import Problem
@@ -28,6 +28,7 @@ class Formulation:
 
     def __init__(self, problem: Problem, grid: Grid, clock: Clock) -> None:
         self.problem, self.model = problem, new_model()
+        self.model.lp_method = LP_Method.DUAL  # several times faster here than CBC's own pick
         self.built = {
             row: self.model.add_var(var_type=BINARY, lb=float(row in problem.required))
             for row in problem.costs
@@ -37,6 +38,10 @@ class Formulation:
         ]
         # CBC's tolerances are absolute, so it sees the objective in units that suit them.
         self.objective_unit = 1.0
+
+    def station_shares(self) -> dict[int, float]:
+        """How much of each station the last solution builds."""
+        return {row: built.x for row, built in self.built.items()}
 
 
 def build_model(problem: Problem, goal: Goal, grid: Grid, clock: Clock) -> Formulation:

@@ -17,7 +17,7 @@ from railcharge.solvers.paper.formulation import (
 )
 from railcharge.solvers.paper.journey import Journey
 from railcharge.solvers.paper.rectangle import Grid
-from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, Goal
+from railcharge.solvers.paper.solution import Goal
 from railcharge.solvers.paper.subproblem import Cut
 
 
@@ -28,6 +28,7 @@ class Master(Formulation):
         self, problem: Problem, goal: Goal, grid: Grid, clock: Clock, *, extra_cuts: bool
     ) -> None:
         super().__init__(problem, grid, clock)
+        self.model.cuts = 0  # CBC's own cuts take longer than they save, on a model solved so often
         self.delays = [self.model.add_var() for _ in self.journeys]  # the paper's w, by train
         for journey, delay in zip(self.journeys, self.delays, strict=True):
             add_station_hops(journey, self.built)
@@ -42,10 +43,6 @@ class Master(Formulation):
                 add_cell_cuts(journey)
         set_objective(self, goal, self.delays)
         self._discrete = [journey.discrete_variables() for journey in self.journeys]
-
-    def stations(self) -> set[int]:
-        """Those that the last solution builds, even in part."""
-        return {row for row, built in self.built.items() if built.x > SOLVER_TOLERANCE}
 
     def proposals(self, *, whole: bool) -> list[list[float]]:
         """Each train's discrete variables, as last solved."""

@@ -15,11 +15,12 @@ from railcharge.solvers.paper.search import (
     grid_of,
     refuse_downhill_legs,
     run_cbc,
+    run_relaxed,
     search_with_tie_break,
     share_of,
 )
 from railcharge.solvers.paper.solution import Goal, Solution
-from railcharge.solvers.paper.start import polished, simple_solutions
+from railcharge.solvers.paper.start import polished, rounded_solutions, simple_solutions
 
 
 def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
@@ -44,12 +45,20 @@ def _search(
     except OutOfTimeError:
         findings.messages.append(TOO_LARGE)
         return findings
+    # CBC forgets its bound if it is stopped early on, so the relaxation is solved apart.
+    report(Progress("Solving the linear relaxation"))
+    findings.bound = run_relaxed(formulation, clock)
+    if findings.bound is not None:
+        shares = formulation.station_shares()
+        findings.solutions += rounded_solutions(problem, shares, grid_of(options))
+    if clock.expired:
+        return findings
     report(Progress(f"CBC is searching {formulation.model.num_int:,} binary choices"))
     verdict = run_cbc(formulation, findings.best(goal), options.target_gap, clock)
-    findings.bound = verdict.bound
+    findings.raise_bound(verdict.bound)
     if verdict.solved:
         calls = [journey.solved_calls() for journey in formulation.journeys]
         findings.solutions.insert(0, polished(problem, calls, grid_of(options)))
-    elif verdict.infeasible and not starts:
+    elif verdict.infeasible and not findings.solutions:
         findings.messages.append(NO_SOLUTION)
     return findings

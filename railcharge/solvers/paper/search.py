@@ -44,6 +44,10 @@ class Findings:
     trace: list[FixRound | BendersRound] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)
 
+    def raise_bound(self, bound: float | None) -> None:
+        if bound is not None:
+            self.bound = max(bound, self.bound or 0.0)
+
     def best(self, goal: Goal) -> Solution | None:
         return min(self.solutions, key=goal.value, default=None)
 
@@ -112,9 +116,19 @@ def conclude(problem: Problem, findings: Findings, clock: Clock) -> Outcome:
     return Outcome(None, None, ModelResult(None, findings.bound), findings.trace, messages)
 
 
+def run_relaxed(formulation: Formulation, clock: Clock) -> float | None:
+    """The optimum with fractions allowed, if it is found in time."""
+    model = formulation.model
+    if optimize(model, clock.left_seconds, relax=True) != OptimizationStatus.OPTIMAL:
+        return None
+    return max(0.0, float(model.objective_value) * formulation.objective_unit)
+
+
 def run_cbc(formulation: Formulation, start: Solution | None, gap: float, clock: Clock) -> Verdict:
     model = formulation.model
     model.max_mip_gap = gap
+    # With a start, CBC's preprocessing can corrupt its memory, and it often loses the start.
+    model.preprocess = 0
     if start and (ones := _variables_at_one(formulation, start)):
         model.start = [(variable, 1.0) for variable in ones]
     status = optimize(model, clock.left_seconds)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from railcharge.model.trips import Problem, Stop, Trip
 from railcharge.solvers.options import Clock
 from railcharge.solvers.paper.rectangle import Choice, Grid, Packs
 from railcharge.solvers.paper.solution import (
+    SOLVER_TOLERANCE,
     Call,
     Calls,
     Solution,
@@ -43,6 +44,13 @@ def simple_solutions(problem: Problem, grid: Grid, clock: Clock) -> list[Solutio
             break
         found += filter(None, [solution_on(problem, stations, grid)])
     return found
+
+
+def rounded_solutions(problem: Problem, shares: Mapping[int, float], grid: Grid) -> list[Solution]:
+    """From a relaxation's share of each station: on all that it uses, and on the most used."""
+    used = {row for row, share in shares.items() if share > SOLVER_TOLERANCE}
+    most_used = _thinned(problem, sorted(shares, key=shares.__getitem__))
+    return list(filter(None, (solution_on(problem, each, grid) for each in (most_used, used))))
 
 
 def solution_on(problem: Problem, stations: Set[int], grid: Grid) -> Solution | None:
