@@ -15,6 +15,8 @@ from railcharge.model.scenario import Scenario
 from railcharge.model.validate import with_settings
 from railcharge.solvers.door import solve
 
+BETWEEN_CORNERS = "Other sensible plans can lie between these corners, though none of them is best at any weights."
+UNPROVEN = "Some solves stopped short of a proof, so a corner may be missing or not the best."
 _ROUNDING = 1e-9
 
 
@@ -27,6 +29,13 @@ class Corner:
     stations: list[str]
     from_ratio: float
     to_ratio: float
+
+    def span(self, cost_weight: float = 1.0) -> str:
+        """In words, the delay weights at which this plan is best."""
+        low, high = (f"{cost_weight * ratio:,.4g}" for ratio in (self.from_ratio, self.to_ratio))
+        if self.to_ratio == math.inf:
+            return f"{low} and above" if self.from_ratio else "any"
+        return f"{low} to {high}"
 
     @property
     def ratio(self) -> float:
@@ -55,7 +64,7 @@ class _Point(NamedTuple):
 
 def frontier(scenario: Scenario, report: Report = report_nothing) -> Frontier:
     points: list[_Point] = []
-    proofs = []
+    proofs: list[bool] = []
 
     def best_at(cost_weight: float, delay_weight: float) -> Plan:
         report(Progress(f"Solve {len(proofs) + 1}: {len(_hull(points))} corners so far"))

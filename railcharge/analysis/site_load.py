@@ -123,7 +123,7 @@ def overloads(scenario: Scenario, plan: Plan) -> list[str]:
 
 
 def _uses(scenario: Scenario, plan: Plan) -> defaultdict[str, list[_Use]]:
-    uses = defaultdict(list)
+    uses: defaultdict[str, list[_Use]] = defaultdict(list)
     for trip, train in zip(build_problem(scenario).trips, plan.trains, strict=False):
         for stop, planned in zip(trip.stops, train.stops, strict=True):
             uses[planned.station] += _uses_at(stop, planned, trip.train.battery_kwh / 1000)

@@ -156,9 +156,8 @@ def _forward(
         elif not stage.order_matters:
             after = np.clip(after.sum(axis=1, keepdims=True) - fronts, 0, trip.usable)
         ends = Labels(after, labels.cost[source] + steps[move])
-        merged, target = merge(
-            ends, resolution, following and following.hopeless, optimistic, clock
-        )
+        hopeless = following.hopeless if following else None
+        merged, target = merge(ends, resolution, hopeless, optimistic, clock)
         if not len(merged.cost):
             return math.inf, trail
         trail.append(_Arcs(labels, source, move, steps[move], target))

@@ -1,0 +1,5 @@
+import sys
+
+from railcharge.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""One HTML file for someone who never sees the dashboard."""

@@ -1,0 +1,32 @@
+"""``railcharge frontier``."""
+
+import json
+import sys
+from argparse import Namespace
+from functools import partial
+
+from railcharge.analysis.frontier import BETWEEN_CORNERS, UNPROVEN, frontier
+from railcharge.cli.terminal import EXIT_CODES, load, print_table, watch
+from railcharge.jobs.job import Job, JobError
+
+
+def run(given: Namespace) -> int:
+    scenario = load(given.files)
+    try:
+        found = watch(Job(partial(frontier, scenario)))
+    except JobError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return EXIT_CODES["no_plan"]
+    for message in [*found.cheapest.messages, *([] if found.proven else [UNPROVEN])]:
+        print(message, file=sys.stderr)
+    if given.json:
+        fields = "setup_cost", "delay_hours", "stations"
+        print(json.dumps([{name: getattr(c, name) for name in fields} for c in found.corners]))
+    elif found.corners:
+        cost = f"Setup cost ({scenario.settings.cost_unit})"
+        print_table(
+            (cost, "Delay (h)", "Best for delay_weight / cost_weight", "Stations"),
+            ((c.setup_cost, c.delay_hours, c.span(), ", ".join(c.stations)) for c in found.corners),
+        )
+        print(BETWEEN_CORNERS)
+    return EXIT_CODES[found.cheapest.status]

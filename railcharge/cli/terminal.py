@@ -1,0 +1,74 @@
+"""What the commands share: reading their files, watching their work and printing tables."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from railcharge.files.read import read_paths
+from railcharge.model.faults import Fault, InputError
+from railcharge.model.plan import Status
+from railcharge.model.progress import Progress
+from railcharge.model.scenario import Scenario
+
+T_co = TypeVar("T_co", covariant=True)
+
+EXIT_CODES: dict[Status, int] = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_plan": 4}
+_POLL_SECONDS = 0.2
+# Where progress cannot be redrawn in place, it is a line this often.
+_POLLS_A_LINE = 25
+
+
+class Work(Protocol[T_co]):
+    @property
+    def progress(self) -> Progress: ...
+    def wait(self, seconds: float | None = None) -> bool: ...
+    def result(self) -> T_co: ...
+    def cancel(self) -> None: ...
+
+
+def load(files: Sequence[Path]) -> Scenario:
+    reading = read_paths(files)
+    for warning in reading.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return reading.scenario
+
+
+def check_destination(path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse before the work what would fail after it."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError([Fault(f"should end in one of {', '.join(suffixes)}", place=str(path))])
+    if not path.parent.is_dir():
+        raise InputError([Fault("is in a folder that does not exist", place=str(path))])
+
+
+def watch(work: Work[T_co]) -> T_co:
+    """The work's result. Its progress goes to standard error, and Ctrl-C ends it."""
+    console, polls = Console(stderr=True), 0
+    try:
+        with console.status("") as status:
+            while not work.wait(_POLL_SECONDS):
+                polls += 1
+                status.update(Text(work.progress.text))
+                if not console.is_terminal and polls % _POLLS_A_LINE == 0:
+                    print(work.progress.text, file=sys.stderr)
+    finally:
+        work.cancel()
+    return work.result()
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+    """Numbers go to the right. Users' text is never read as markup."""
+    rows = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for column, heading in enumerate(headings):
+        is_text = all(isinstance(row[column], str) for row in rows)
+        table.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(f"{c:,.2f}" if isinstance(c, float) else str(c)) for c in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
