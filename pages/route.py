@@ -10,8 +10,8 @@ from railcharge.ui.route.toolbar import show_toolbar
 from railcharge.ui.shell import start_page
 from railcharge.ui.text import plain
 
+collect_edits()  # first, so that the sidebar tells how saving them went
 start_page("Route")
-collect_edits()
 st.title(f"Route: {plain(state.scenario().name)}", anchor=False)
 show_toolbar()
 show_editors()

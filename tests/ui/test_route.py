@@ -6,6 +6,7 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from railcharge.analysis.generator import generate
 from railcharge.editing.new_line import even_line
 from railcharge.files.examples import APP_ROOT
 from railcharge.ui import visitor, workspace
@@ -53,8 +54,16 @@ def scenario(app):
     return app.session_state["session"].version.scenario
 
 
+def show(app, tab):
+    app.session_state["editor"] = tab
+    return run(app)
+
+
 def editor(app, name):
-    return next(each for each in app.data_editor if each.key.startswith(name))
+    if not any(each.key.startswith(name) for each in app.data_editor):
+        show(app, "Waiting times" if name == "waits" else name.title())
+    (found,) = app.data_editor
+    return found
 
 
 def edit(app, name, cells=None, added=(), deleted=()):
@@ -134,7 +143,7 @@ def test_wrong_cells_are_kept_listed_and_not_used(app):
 
 
 def test_a_setting_is_saved_and_follows_undo(app):
-    run(find(app.number_input, "Swap time").set_value(0.5))
+    run(find(show(app, "Settings").number_input, "Swap time").set_value(0.5))
     assert scenario(visit()).settings.swap_hours == 0.5
     press(app, "Undo")
     assert find(app.number_input, "Swap time").value == 2
@@ -154,6 +163,13 @@ def test_a_route_from_a_length_and_a_spacing(app):
     assert [station.km for station in scenario(app).stations] == [0, 250, 500, 750, 1000, 1250]
     run(app.sidebar.selectbox[0].select("Line"))
     assert len(scenario(app).stations) == 4
+
+
+def test_a_route_from_the_generator(app):
+    press(app, "New route")
+    run(find(app.number_input, "Seed").set_value(7))
+    press(app, "Generate route")
+    assert scenario(visit()) == generate(places=15, trains=2, seed=7)
 
 
 def test_a_route_from_a_pasted_list(app):
@@ -204,10 +220,10 @@ def test_a_failed_save_is_shown_until_it_succeeds(app, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", disk_full)
-        run(find(app.number_input, "Swap time").set_value(0.5))
+        edit(app, "stations", {1: {"cost": 5}})
         assert "could not be saved: No space left" in text(app.error)
     assert not run(app).error
-    assert scenario(visit()).settings.swap_hours == 0.5
+    assert scenario(visit()).stations[1].cost == 5
 
 
 def test_a_damaged_file_is_named(app, home):

@@ -10,11 +10,11 @@ from railcharge.editing.tables import edit_settings
 from railcharge.editing.track import is_out_of_order, link_the_line, sort_by_km
 from railcharge.model.fields import COLUMNS, Column
 from railcharge.ui import state
-from railcharge.ui.route.sheet import redraw_sheets, show_sheet
+from railcharge.ui.route.sheet import guard_typing, redraw_sheet, show_sheet
 from railcharge.ui.route.views import legs_table, records_table, waits_table
 
 _ON_THE_PLAN_PAGE = ("cost_weight", "delay_weight")
-_ROWS_HELP = "Add one in the last row. To delete one, tick its left edge and press Delete."
+_ROWS_HELP = "Click below the last row to add one; tick a row and press Delete to remove it."
 
 
 def show_editors() -> None:
@@ -26,9 +26,13 @@ def show_editors() -> None:
         "Legs": _legs,
         "Settings": _settings,
     }
-    for tab, show in zip(st.tabs(list(tabs)), tabs.values(), strict=True):
-        with tab:
-            show()
+    # Only the open tab is drawn: each further grid would slow the browser down after every edit.
+    drawn = st.tabs(list(tabs), key="editor", on_change="rerun")
+    for tab, show in zip(drawn, tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()
+    guard_typing()
 
 
 def _draft() -> Draft:
@@ -53,7 +57,7 @@ def _stations() -> None:
         elif added and names(_draft(), "stations")[-len(added) :] != added:
             st.button(
                 "Show in route order",
-                on_click=redraw_sheets,
+                on_click=redraw_sheet,
                 help="New stations are already on the route at their km. Their rows stay "
                 "where you typed them until you press this.",
             )
@@ -62,8 +66,8 @@ def _stations() -> None:
 def _trains() -> None:
     show_sheet("trains", partial(records_table, "trains"))
     st.caption(
-        "A train runs from the first station to the last unless you say otherwise. For a round "
-        f"trip, put its turning point in Via and make its origin its destination. {_ROWS_HELP}"
+        "A train runs from the first station to the last unless you say otherwise. A round trip "
+        f"ends at its origin, with its turning point in Via. {_ROWS_HELP}"
     )
 
 
@@ -88,7 +92,7 @@ def _links() -> None:
 def _legs() -> None:
     trains = names(_draft(), "trains")
     picker, table = st.columns([1, 4])
-    train = picker.selectbox("Train", trains)
+    train = picker.selectbox("Train", trains, key="train of legs", persist_state="session")
     picker.caption(
         "An empty cell is worked out from the leg's length. Fill in what you know better, such "
         "as the energy of a climb. An override goes when its train no longer runs that track."

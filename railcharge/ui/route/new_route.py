@@ -1,7 +1,8 @@
-"""A route from nothing: a length and a spacing, or a pasted list of places."""
+"""A route from nothing: a length and a spacing, a pasted list of places, or a random draw."""
 
 import streamlit as st
 
+from railcharge.analysis.generator import generate
 from railcharge.editing.new_line import even_line
 from railcharge.editing.pasted import pasted_places
 from railcharge.model.faults import InputError
@@ -16,12 +17,16 @@ _NAME = "New route"
 
 @st.dialog("New route", width="medium", on_dismiss=forget_dialog)
 def new_route_dialog() -> None:
-    name = clean_name(st.text_input("Name", placeholder=_NAME, max_chars=100)) or _NAME
-    even, pasted = st.tabs(["From a length and a spacing", "From a list of places"])
+    name = clean_name(st.text_input("Name", placeholder=_NAME, max_chars=100))
+    even, pasted, drawn = st.tabs(
+        ["From a length and a spacing", "From a list of places", "At random"]
+    )
     with even:
-        _even_line(name)
+        _even_line(name or _NAME)
     with pasted:
-        _pasted(name)
+        _pasted(name or _NAME)
+    with drawn:
+        _generated(name)
 
 
 def _even_line(name: str) -> None:
@@ -55,3 +60,15 @@ def _pasted(name: str) -> None:
         st.caption("Without a header row, the columns are name, km and setup cost in millions.")
     if text.strip():
         offer_to_open([pasted_places(text)], name)
+
+
+def _generated(name: str) -> None:
+    left, middle, right = st.columns(3)
+    places = left.number_input("Places, ends included", 2, 1000, 15)
+    trains = middle.number_input("Trains on it", 1, 50, 2)
+    seed = right.number_input("Seed", 0, 10**9, 0, help="The same seed gives the same route.")
+    st.caption("Costs, energies, running times and waits are drawn as in the paper's study.")
+    if st.button("Generate route", type="primary"):
+        scenario = generate(places, trains, seed)
+        state.open_new(scenario.model_copy(update={"name": name or scenario.name}))
+        close_dialog()

@@ -48,13 +48,14 @@ def _show_unfinished() -> None:
 
 
 def _show_answer(scenario: Scenario) -> Plan | None:
-    line = st.container()
     plan = plan_of("route preview", scenario, _GLANCE)
     if plan:
-        detail = plan.messages[0] if plan.messages and not plan.found else certainty(plan)
-        show = line.success if plan.found else line.warning
-        more = "schedules" if plan.found else "what would help"
-        show(f"**{plain(headline(scenario, plan))}** {plain(detail)} The Plan page shows {more}.")
+        answer = f"**{plain(headline(scenario, plan))}**"
+        if plan.found:
+            st.success(f"{answer} {plain(certainty(plan))}")
+        else:
+            why = plan.messages[0] if plan.messages else certainty(plan)
+            st.warning(f"{answer} {plain(why)} The Plan page shows what would help.")
     return plan
 
 

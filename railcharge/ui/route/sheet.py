@@ -6,7 +6,6 @@ all the edits made so far, and each time they are applied anew to the draft that
 Only a change from elsewhere, such as Undo, gives the editor new data.
 """
 
-import copy
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -20,8 +19,17 @@ from railcharge.editing.merge import merge
 from railcharge.editing.tables import Edits
 from railcharge.ui import state
 
-ROW_PX = 32
-_HEIGHT_PX = 9 * ROW_PX + 5
+_SHEET = "sheet"
+_ROW_PX = 32
+_HEIGHT_PX = 9 * _ROW_PX + 5
+# Every key in an open cell starts a timer of the grid's. In a busy browser the last character's
+# timer fires after Enter, and closes the cell without its value. Characters need no timer.
+_KEEP_QUICK_TYPING = """<script>
+window.railchargeKeys ??= event => {
+  if (event.key?.length === 1 && event.target.closest(".gdg-clip-region")) event.stopPropagation()
+}
+document.addEventListener("keydown", window.railchargeKeys, true)
+</script>"""
 
 
 @dataclass(frozen=True)
@@ -36,28 +44,29 @@ class Table:
 
 @dataclass
 class _Sheet:
-    key: str
+    """The editor on show. ``result`` is the draft that its data and its edits make together."""
+
+    name: str
     table: Table
     result: Draft
     edits: Edits = field(default_factory=Edits)
-    touched: bool = False
+    # Random, so that a browser that outlives the server cannot replay old edits on new data.
+    token: str = field(default_factory=lambda: secrets.token_hex(4))
+
+    @property
+    def key(self) -> str:
+        return f"{self.name}-{self.token}"
 
 
 def show_sheet(name: str, view: Callable[[Draft], Table]) -> Edits:
     """Draw the editor, and return the edits that it shows on top of its data."""
-    sheets = _sheets()
     with state.session() as session:
         draft = session.version.draft
-    sheet = sheets.get(name)
+    sheet: _Sheet | None = st.session_state.get(_SHEET)
     # Streamlit forgets an editor's edits when a run leaves it out, as another page's does.
-    if (
-        sheet is None
-        or sheet.result != draft
-        or (sheet.touched and sheet.key not in st.session_state)
-    ):
-        # An untouched editor keeps its key, so that it stays as it is unless its data differs.
-        key = sheet.key if sheet and not sheet.touched else f"{name}-{secrets.token_hex(4)}"
-        sheet = sheets[name] = _Sheet(key, view(draft), draft)
+    forgotten = sheet and sheet.edits != Edits() and sheet.key not in st.session_state
+    if sheet is None or forgotten or (sheet.name, sheet.result) != (name, draft):
+        sheet = st.session_state[_SHEET] = _Sheet(name, view(draft), draft)
     st.data_editor(
         sheet.table.frame,
         key=sheet.key,
@@ -65,7 +74,7 @@ def show_sheet(name: str, view: Callable[[Draft], Table]) -> Edits:
         num_rows="dynamic" if sheet.table.can_add_rows else "fixed",
         hide_index=True,
         height=_HEIGHT_PX,
-        row_height=ROW_PX,
+        row_height=_ROW_PX,
         placeholder="",
         on_change=_collect,
         args=(sheet,),
@@ -73,20 +82,19 @@ def show_sheet(name: str, view: Callable[[Draft], Table]) -> Edits:
     return sheet.edits
 
 
+def guard_typing() -> None:
+    st.html(_KEEP_QUICK_TYPING, unsafe_allow_javascript=True)
+
+
 def collect_edits() -> None:
-    """Apply what the editors report. Their callbacks do too, but a newer run can cut those off."""
-    for sheet in list(_sheets().values()):
+    """Apply what the editor reports. Its callback does too, but a newer run can cut that off."""
+    if sheet := st.session_state.get(_SHEET):
         _collect(sheet)
 
 
-def redraw_sheets() -> None:
-    """Have every editor show the draft as it now is."""
-    _sheets().clear()
-
-
-def _sheets() -> dict[str, _Sheet]:
-    sheets: dict[str, _Sheet] = st.session_state.setdefault("sheets", {})
-    return sheets
+def redraw_sheet() -> None:
+    """Have the editor show the draft as it now is."""
+    st.session_state.pop(_SHEET, None)
 
 
 def _collect(sheet: _Sheet) -> None:
@@ -94,7 +102,7 @@ def _collect(sheet: _Sheet) -> None:
         return
     edits = Edits(
         {row: dict(cells) for row, cells in reported["edited_rows"].items()},
-        copy.deepcopy(reported["added_rows"]),
+        tuple(map(dict, reported["added_rows"])),
         frozenset(reported["deleted_rows"]),
     )
     with state.session() as session:
@@ -102,5 +110,5 @@ def _collect(sheet: _Sheet) -> None:
             result = sheet.table.apply(edits)
             in_step = session.version.draft == sheet.result
             session.edit(lambda draft: merge(sheet.result, result, into=draft))
-            sheet.edits, sheet.touched = edits, True
+            sheet.edits = edits
             sheet.result = session.version.draft if in_step else result

@@ -19,7 +19,15 @@ from railcharge.ui.route.sheet import Table
 # What most planners fill in comes first, so that it shows without scrolling.
 _FIRST = {
     "stations": ("name", "km", "cost", "chargers", "spares", "wait_hours", "status"),
-    "trains": ("name", "batteries", "battery_kwh", "kwh_per_km", "speed_kmh", "origin", "via"),
+    "trains": (
+        "name",
+        "batteries",
+        "battery_kwh",
+        "kwh_per_km",
+        "speed_kmh",
+        "origin",
+        "destination",
+    ),
     "links": (),
 }
 _EDITS: dict[str, Callable[[Draft, Edits], Draft]] = {
@@ -123,5 +131,4 @@ def _config(column: Column, choices: Sequence[str] = ()) -> Any:
         return st.column_config.SelectboxColumn(
             title, help=help_text, default=column.default, options=choices
         )
-    pinned = column.name == "name"
-    return st.column_config.TextColumn(title, help=help_text, pinned=pinned, width=140)
+    return st.column_config.TextColumn(title, help=help_text, pinned=column.name == "name")
