@@ -31,7 +31,7 @@ def socs_on_axis(figure, ys):
 @pytest.mark.parametrize(
     ("kind", "bars"),
     [
-        ("Charge", [(1.75, 1.0)] * 2),  # after 0.25 h to connect
+        ("Charge", [(1.625, 1.0)] * 2),  # after half of 0.25 h to connect
         ("Swap", [(3.75, 2.0)]),  # the front consist alone
         ("Planned wait", [(1.5, 0.5)] * 2),
         ("Delay", [(2.0, 0.75), (3.75, 2.0)] * 2),
@@ -77,8 +77,8 @@ def test_braking_refills_the_rear_battery_first(planned, ore_line):
 def test_a_charge_follows_the_true_curve(ore):
     points = curve(*ore, 0)[1].points
     assert len(points) > 4
-    assert [soc for _, soc in points] == approx([1 - 0.5 ** (hour - 1.75) for hour, _ in points])
-    assert points[-1] == approx((2.75, 0.5))
+    assert [soc for _, soc in points] == approx([1 - 0.5 ** (hour - 1.625) for hour, _ in points])
+    assert points[-1] == approx((2.625, 0.5))
 
 
 def test_a_swap_is_a_jump_to_full(ore, trace):

@@ -29,7 +29,8 @@ def charge_curve(trip: Trip, train: TrainPlan, battery: int) -> list[Piece]:
 
 
 def charge_start_hour(stop: Stop, visit: TrainStop) -> float:
-    return visit.arrive + stop.connect_hours
+    """Half the connect time goes on plugging in, and half on unplugging."""
+    return visit.arrive + stop.connect_hours / 2
 
 
 def _run(stop: Stop, before: TrainStop, here: TrainStop, battery: int) -> Piece:

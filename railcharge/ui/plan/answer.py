@@ -1,0 +1,76 @@
+"""The answer, in a sentence and a few figures, with whatever qualifies it."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from railcharge.analysis.site_load import overloads
+from railcharge.files.summary import ASSUMPTIONS, certainty, headline
+from railcharge.model.scenario import Scenario
+from railcharge.solvers.options import ALGORITHMS
+from railcharge.ui.plan.current import Solved, current_options, latest
+from railcharge.ui.text import plain
+
+
+def stand_in(scenario: Scenario) -> Solved | None:
+    """The latest plan of this scenario while there is no final one, announced for what it is."""
+    solved = latest()
+    if solved is None or solved.scenario.name != scenario.name:
+        return None
+    if solved.scenario != scenario:
+        st.warning("Out of date: the inputs have changed since the result below.")
+    elif solved.options != current_options():
+        title = ALGORITHMS[solved.options.algorithm].title
+        st.warning(f"Out of date: the result below is from “{title}”, with the earlier settings.")
+    else:
+        st.caption("Below is a first plan. A full search may improve on it.")
+    return solved
+
+
+def show_answer(solved: Solved) -> None:
+    scenario, plan = solved.scenario, solved.plan
+    st.subheader(plain(headline(scenario, plan)), anchor=False)
+    title = ALGORITHMS[solved.options.algorithm].title
+    sureness = f"{plain(certainty(plan))} :gray[{title}, {plan.seconds:,.3f} s.]"
+    if not plan.found:
+        st.markdown(sureness)
+        return
+    figures, beside = st.columns([3, 2], vertical_alignment="center")
+    with figures.container(horizontal=True, gap="medium"):
+        _figures(solved)
+    beside.markdown(sureness)
+
+
+def show_cautions(solved: Solved) -> None:
+    """What a planner should know before acting on the plan."""
+    if crowded := overloads(solved.scenario, solved.plan):
+        title = ":orange[**Overloaded:**] trains together need more than a station has"
+        _folded_list(title, crowded)
+    if solved.plan.messages:
+        _folded_list("Notes from the solver", solved.plan.messages)
+
+
+def show_assumptions() -> None:
+    st.caption(f"**Assumptions.** {' '.join(ASSUMPTIONS)}")
+
+
+def _figures(solved: Solved) -> None:
+    scenario, plan = solved.scenario, solved.plan
+    sites = sum(station.buildable for station in scenario.stations)
+    objective = f"{plan.cost_weight:g} × setup cost + {plan.delay_weight:g} × delay"
+    figures = [
+        ("Stations built", f"{len(plan.stations):,} of {sites:,}", None),
+        ("Setup cost", f"{plan.setup_cost:,.2f} {plain(scenario.settings.cost_unit)}", None),
+        ("Delay", f"{plan.delay_hours:,.2f} h", "Beyond planned waits, over all trains and runs."),
+        ("Objective", f"{plan.objective:,.2f}", f"{objective}, on the true charge curve."),
+    ]
+    if plan.model and plan.model.objective is not None:
+        meaning = "The objective with the charge curve approximated, as the paper reports it."
+        figures.append(("In the paper's model", f"{plan.model.objective:,.2f}", meaning))
+    for label, value, about in figures:
+        st.metric(label, value, help=about, width="content")
+
+
+def _folded_list(title: str, sentences: Sequence[str]) -> None:
+    with st.expander(f"{title} ({len(sentences):,})"):
+        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))

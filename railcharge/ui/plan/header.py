@@ -1,0 +1,50 @@
+"""The top of the Plan page: the examples, and the downloads."""
+
+from functools import partial
+
+import streamlit as st
+
+from railcharge.charts.downloads import plan_file
+from railcharge.files.examples import EXAMPLES, load_example
+from railcharge.files.write import scenario_file
+from railcharge.model.scenario import Scenario
+from railcharge.ui import state
+from railcharge.ui.plan.current import Solved
+
+_PLAN_FILES = {
+    ".html": "Report to print or send (HTML)",
+    ".xlsx": "Workbook (XLSX)",
+    ".csv": "Timetable (CSV)",
+    ".geojson": "Map layer (GeoJSON)",
+    ".json": "Plan (JSON)",
+}
+_INPUT_FILES = {".xlsx": "Inputs (XLSX)", ".json": "Inputs (JSON)"}
+
+
+def example_buttons() -> None:
+    st.caption("Examples:", width="content")
+    for title in EXAMPLES:
+        st.button(title, key=f"example {title}", on_click=_open_example, args=(title,))
+
+
+def downloads(scenario: Scenario, solved: Solved | None) -> None:
+    """Each file is made only when its button is pressed."""
+    with st.popover("Download", type="primary"):
+        if solved and solved.plan.found:
+            if solved.scenario != scenario:
+                st.caption("These files hold the out-of-date plan, with its own inputs.")
+            located = any(station.lat is not None for station in solved.scenario.stations)
+            for suffix, label in _PLAN_FILES.items():
+                if located or suffix != ".geojson":
+                    make = partial(plan_file, solved.scenario, solved.plan, suffix)
+                    _download(label, make, f"plan{suffix}")
+        for suffix, label in _INPUT_FILES.items():
+            _download(label, partial(scenario_file, scenario, suffix), f"scenario{suffix}")
+
+
+def _open_example(title: str) -> None:
+    state.open_new(load_example(title))
+
+
+def _download(label: str, make: partial[bytes], file_name: str) -> None:
+    st.download_button(label, make, file_name, key=file_name, on_click="ignore", width="stretch")

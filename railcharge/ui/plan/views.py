@@ -1,0 +1,101 @@
+"""The plan in detail: the map, the timeline, the tables, and the algorithm's rounds."""
+
+import math
+
+import streamlit as st
+
+from railcharge.charts.maps.positions import positions
+from railcharge.charts.rounds import benders_bounds, fix_picks
+from railcharge.charts.route_map import route_map
+from railcharge.charts.schedules.lanes import FEW_STOPS, halts
+from railcharge.charts.timeline import hours_spanned, timeline
+from railcharge.files.plan_tables import built_stations, schedule_table
+from railcharge.model.plan import BendersRound, FixRound, Plan, TrainPlan
+from railcharge.model.scenario import Scenario
+from railcharge.ui.shell import is_dark, show_chart
+
+_CONSISTS_AT_FIRST = 6
+_MOST_TRAINS = 12
+_STOPS_AT_FIRST = 60
+
+
+def show_map(scenario: Scenario, plan: Plan | None) -> None:
+    tiles = st.session_state.get("tiles", False)
+    show_chart(route_map(scenario, plan, tiles=tiles, dark=is_dark()), "map")
+    if positions(scenario).geographic:
+        st.toggle("Street map (fetched from the internet)", key="tiles")
+
+
+def show_schedules(scenario: Scenario, plan: Plan) -> None:
+    st.subheader("What each train does", anchor=False)
+    trains = _pick_trains(plan)
+    if not trains:
+        return
+    names = [train.name for train in trains]
+    show_chart(timeline(scenario, plan, names, _pick_hours(trains)), "timeline")
+    st.subheader("Schedule", anchor=False)
+    long_trips = any(len(train.stops) > FEW_STOPS for train in trains)
+    every_place = not long_trips or st.toggle("Include the places that a train only passes")
+    for train in trains:
+        table = schedule_table(plan, train.name).rename_axis(train.name)
+        shown = table if every_place else table.iloc[:, halts(train)]
+        st.dataframe(shown, height="content", row_height=28)
+
+
+def show_stations(scenario: Scenario, plan: Plan) -> None:
+    if not plan.stations:
+        return
+    st.subheader("Stations to build", anchor=False)
+    number = st.column_config.NumberColumn
+    st.dataframe(
+        built_stations(scenario, plan),
+        hide_index=True,
+        column_config={
+            "station": "Station",
+            "cost": number(f"Setup cost ({scenario.settings.cost_unit})", format="%,.2f"),
+            "trains": "Trains served",
+            "charges": "Batteries charged",
+            "swaps": "Batteries swapped",
+            "charge_hours": None,
+            "swap_hours": None,
+            "energy_kwh": number("Energy delivered (kWh)", format="%,.0f"),
+            "delay_hours": number("Delay (h)", format="%,.2f"),
+        },
+    )
+    st.caption("Use and delay are for one run of every train.")
+
+
+def show_rounds(plan: Plan) -> None:
+    if bounds := [each for each in plan.trace if isinstance(each, BendersRound)]:
+        st.subheader("How the bounds closed", anchor=False)
+        show_chart(benders_bounds(bounds), "bounds")
+    if picks := [each for each in plan.trace if isinstance(each, FixRound)]:
+        st.subheader("How the stations were picked", anchor=False)
+        show_chart(fix_picks(picks), "picks")
+
+
+def _pick_trains(plan: Plan) -> list[TrainPlan]:
+    names = [train.name for train in plan.trains]
+    if len(names) == 1:
+        return plan.trains
+    most_consists = max(len(train.stops[0].batteries) for train in plan.trains)
+    picked = st.multiselect(
+        "Trains",
+        names,
+        names[: math.ceil(_CONSISTS_AT_FIRST / most_consists)],
+        max_selections=_MOST_TRAINS,
+        placeholder="Choose the trains to show",
+        label_visibility="collapsed",
+    )
+    return [train for train in plan.trains if train.name in picked]
+
+
+def _pick_hours(trains: list[TrainPlan]) -> tuple[float, float] | None:
+    """A very long trip opens on its start, where its stations can still be told apart."""
+    longest = max(trains, key=lambda train: len(train.stops))
+    if len(longest.stops) <= _STOPS_AT_FIRST:
+        return None
+    first, last = hours_spanned(trains)
+    start, end = math.floor(first), math.floor(last) + 1
+    opening_end = math.floor(longest.stops[_STOPS_AT_FIRST // 3].arrive) + 1
+    return st.slider("Hours shown", start, end, (start, opening_end), format="%d h")
