@@ -24,7 +24,7 @@ def load(*paths: str | PathLike[str]) -> Scenario:
     """The one scenario that these files hold. Raises ``InputError`` with every fault found."""
     from railcharge.files.read import read_paths
 
-    reading = read_paths(map(fspath, paths))
+    reading = read_paths([fspath(path) for path in paths])
     for warning in reading.warnings:
         warnings.warn(warning, stacklevel=2)
     return reading.scenario

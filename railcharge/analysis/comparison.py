@@ -40,7 +40,7 @@ def input_differences(scenarios: Mapping[str, Scenario]) -> pd.DataFrame:
     orders = [_line_order(scenario, each) for scenario in scenarios.values()]
     if any(order != orders[0] for order in orders):
         rows["Order of stations"] = [" > ".join(order) for order in orders]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=list(scenarios))
+    return _with_row_names(pd.DataFrame.from_dict(rows, "index", columns=list(scenarios)), "Input")
 
 
 def plan_figures(plans: Mapping[str, Plan]) -> pd.DataFrame:
@@ -55,7 +55,12 @@ def plan_figures(plans: Mapping[str, Plan]) -> pd.DataFrame:
         }
         for name, plan in plans.items()
     }
-    return pd.DataFrame(columns, dtype=float)
+    return _with_row_names(pd.DataFrame(columns, dtype=float), "Figure")
+
+
+def _with_row_names(table: pd.DataFrame, heading: str) -> pd.DataFrame:
+    # A scenario's name never ends in a space, so this heading cannot clash with one.
+    return table.reset_index(names=f"{heading} " if heading in table else heading)
 
 
 def gained_and_lost(base: Plan, other: Plan) -> tuple[list[str], list[str]]:

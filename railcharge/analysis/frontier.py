@@ -15,7 +15,7 @@ from railcharge.model.scenario import Scenario
 from railcharge.model.validate import with_settings
 from railcharge.solvers.door import solve
 
-BETWEEN_CORNERS = "Other sensible plans can lie between these corners, though none of them is best at any weights."
+BETWEEN_CORNERS = "Other sensible plans can lie between corners, though none wins at any weights."
 UNPROVEN = "Some solves stopped short of a proof, so a corner may be missing or not the best."
 _ROUNDING = 1e-9
 
@@ -55,6 +55,11 @@ class Frontier:
     proven: bool
     cheapest: Plan
 
+    def best_at(self, cost_weight: float, delay_weight: float) -> Corner:
+        return min(
+            self.corners, key=lambda c: cost_weight * c.setup_cost + delay_weight * c.delay_hours
+        )
+
 
 class _Point(NamedTuple):
     cost: float
@@ -66,7 +71,7 @@ def frontier(scenario: Scenario, report: Report = report_nothing) -> Frontier:
     points: list[_Point] = []
     proofs: list[bool] = []
 
-    def best_at(cost_weight: float, delay_weight: float) -> Plan:
+    def solve_at(cost_weight: float, delay_weight: float) -> Plan:
         report(Progress(f"Solve {len(proofs) + 1}: {len(_hull(points))} corners so far"))
         plan = solve(with_settings(scenario, cost_weight=cost_weight, delay_weight=delay_weight))
         proofs.append(plan.proven)
@@ -74,13 +79,13 @@ def frontier(scenario: Scenario, report: Report = report_nothing) -> Frontier:
             points.append(_Point(plan.setup_cost, plan.delay_hours, plan.stations))
         return plan
 
-    cheapest = best_at(1, 0)
+    cheapest = solve_at(1, 0)
     if cheapest.found:
-        best_at(0, 1)
+        solve_at(0, 1)
     tried: set[float] = set()
     while untried := [ratio for ratio in _tie_ratios(_hull(points)) if ratio not in tried]:
         tried.add(ratio := untried[0])
-        best_at(1 / max(1, ratio), min(1, ratio))
+        solve_at(1 / max(1, ratio), min(1, ratio))
     hull = _hull(points)
     ranges = pairwise([0.0, *_tie_ratios(hull), math.inf])
     corners = [Corner(*point, *span) for point, span in zip(hull, ranges, strict=False)]

@@ -1,10 +1,9 @@
 """What the built stations can bear: the loss of one of them, and trains that use more energy."""
 
 import math
-from collections.abc import Set
+from collections.abc import Collection, Set
 from dataclasses import dataclass, replace
 
-from railcharge.model.plan import Plan
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.scenario import Scenario
 from railcharge.model.trips import Problem, Trip, build_problem
@@ -42,9 +41,11 @@ class Resilience:
     margins: list[Margin]
 
 
-def resilience(scenario: Scenario, plan: Plan, report: Report = report_nothing) -> Resilience:
+def resilience(
+    scenario: Scenario, stations: Collection[str], report: Report = report_nothing
+) -> Resilience:
     problem = build_problem(scenario)
-    built = {row for row in problem.costs if problem.name(row) in plan.stations}
+    built = {row for row in problem.costs if problem.name(row) in stations}
     usual = [_best_on(trip, built) for trip in problem.trips]
     outages = []
     for done, station in enumerate(sorted(built)):

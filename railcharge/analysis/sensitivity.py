@@ -14,6 +14,13 @@ from railcharge.solvers.door import solve
 
 Data = dict[str, Any]
 
+_VERDICTS = {
+    "optimal": "Proven optimal",
+    "feasible": "Valid, not proven",
+    "infeasible": "No plan possible",
+    "no_plan": "No plan found",
+}
+
 
 @dataclass(frozen=True)
 class Input:
@@ -32,6 +39,10 @@ class Point:
     value: float
     plan: Plan | None
     problem: str = ""
+
+    @property
+    def verdict(self) -> str:
+        return _VERDICTS[self.plan.status] if self.plan else "Not allowed"
 
 
 def _given(data: Data, table: str, field: str) -> Iterator[Data]:

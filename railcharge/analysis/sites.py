@@ -39,8 +39,10 @@ def unconstrained(scenario: Scenario) -> Scenario:
     return with_status(scenario, {station.name: "candidate" for station in scenario.stations})
 
 
-def site_values(scenario: Scenario, report: Report = report_nothing) -> list[SiteValue]:
-    """A row for each site with a cost, or none if the scenario has no plan."""
+def site_values(
+    scenario: Scenario, report: Report = report_nothing
+) -> tuple[Plan, list[SiteValue]]:
+    """The best plan and, if there is one, a value for each site that has a cost."""
     best = solve(scenario)
     sites = [station for station in scenario.stations if station.cost is not None and best.found]
     values = []
@@ -48,7 +50,7 @@ def site_values(scenario: Scenario, report: Report = report_nothing) -> list[Sit
         report(Progress(f"Site {done + 1} of {len(sites)}", done / len(sites)))
         status = "excluded" if site.name in best.stations else "required"
         values.append(_value(site, best, solve(with_status(scenario, {site.name: status}))))
-    return values
+    return best, values
 
 
 def _value(site: Station, best: Plan, other: Plan) -> SiteValue:
@@ -60,7 +62,7 @@ def _value(site: Station, best: Plan, other: Plan) -> SiteValue:
             extra = max(0.0, extra)  # anything less lies within the proof's tolerance
     break_even = None
     if extra is not None and best.cost_weight:
-        break_even = cost + (extra if built else -extra) / best.cost_weight
+        break_even = max(0.0, cost + (extra if built else -extra) / best.cost_weight)
     others = set(other.stations if other.found else best.stations) - {site.name}
     return SiteValue(
         site.name,

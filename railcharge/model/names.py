@@ -1,10 +1,13 @@
 """Names as people type them."""
 
 import difflib
+import heapq
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import pairwise
 
+_SHORTLIST = 30
 _UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 _ODD_SPACE = re.compile(r"\r\n|[^\S ]")
 
@@ -19,8 +22,12 @@ def name_key(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
-    """A clause that offers the nearest known name, or nothing if none is near."""
-    by_key = {name_key(each): each for each in known}
-    nearest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.5)
-    return f"; did you mean “{by_key[nearest[0]]}”?" if nearest else ""
+def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A clause that offers the nearest known name, or gives other advice if none is near."""
+    key, by_key = name_key(name), {name_key(each): each for each in known}
+    pairs = set(pairwise(key))
+    # difflib is slow, so among thousands it sees only those with the most letter pairs in common.
+    likely = heapq.nlargest(_SHORTLIST, by_key, key=lambda k: len(pairs.intersection(pairwise(k))))
+    if nearest := difflib.get_close_matches(key, likely, n=1, cutoff=0.5):
+        return f"; did you mean “{by_key[nearest[0]]}”?"
+    return f"; {otherwise}" if otherwise else ""

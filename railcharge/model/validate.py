@@ -102,7 +102,7 @@ def _resolve_names(rows: dict[str, list[Any]]) -> Iterator[Fault]:
             for field in filter(row.__contains__, references):
                 target = references[field]
                 for name in _respell(row, field, known[target]):
-                    hint = suggest(name, known[target].values())
+                    hint = suggest(name, known[target].values(), f"use a name from the {target}")
                     yield Fault(f"there is no {target[:-1]} “{name}”{hint}", table, index, field)
 
 

@@ -110,12 +110,12 @@ def _start(name: str, call: partial[T], inputs: object, limit_seconds: float) ->
     # Looked up afresh: reading the session stops this run if a newer one has taken over.
     task = _tasks()[name]
     task.drop_job()
-    task.job, task.inputs = Job(call, limit_seconds, _tab_is_open()), inputs
+    task.job, task.inputs = Job(call, limit_seconds, tab_is_open()), inputs
     task.reads_scenario = any(isinstance(argument, Scenario) for argument in call.args)
     return task.job
 
 
-def _tab_is_open() -> Callable[[], bool]:
+def tab_is_open() -> Callable[[], bool]:
     """Asks the server, since a hidden tab, or one on another page, stops polling."""
     context = get_script_run_ctx()
     if context is None or not runtime.exists():

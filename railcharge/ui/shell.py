@@ -10,6 +10,15 @@ from railcharge.ui import background, state
 # Each section's pages: the file in pages/, which is also the page's link, and its title.
 SECTIONS = {
     "Plan": {"plan": "Plan", "route": "Route"},
+    "What if": {
+        "sites": "Why not here?",
+        "trade_off": "Cost or delay?",
+        "sensitivity": "What if inputs change?",
+        "resilience": "What if a station fails?",
+        "site_load": "What grid connection?",
+        "compare": "Which scenario?",
+    },
+    "Research": {"algorithms": "Compare algorithms", "study": "The paper's study"},
 }
 _HOME = "plan"
 _ROUTED = "routed"
@@ -57,7 +66,16 @@ def is_dark() -> bool:
     return st.context.theme.type == "dark"
 
 
-def show_chart(figure: Any, key: str) -> None:
-    """Draw a figure from ``railcharge.charts``. Its text takes the colour of the page's theme."""
+def show_chart(figure: Any, key: str, *, clickable: bool = False) -> list[int]:
+    """Draw a figure from ``railcharge.charts``. Its text takes the colour of the page's theme.
+
+    If it is ``clickable``, returns the places in its first trace of the points clicked.
+    """
     config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
-    st.plotly_chart(figure, key=key, config=config)
+    if not clickable:
+        st.plotly_chart(figure, key=key, config=config)
+        return []
+    event = st.plotly_chart(
+        figure, key=key, config=config, on_select="rerun", selection_mode="points"
+    )
+    return [p["point_index"] for p in event["selection"]["points"] if p["curve_number"] == 0]

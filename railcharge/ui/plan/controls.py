@@ -10,6 +10,7 @@ from railcharge.solvers.options import ALGORITHMS, Options
 from railcharge.ui import state
 from railcharge.ui.plan.site_rules import site_rules_popover
 from railcharge.ui.text import plain
+from railcharge.ui.what_if.money import money_popover
 
 _WEIGHT_SYMBOLS = {"cost_weight": "αF", "delay_weight": "αD"}
 _REFUSAL = "weight refusal"
@@ -30,6 +31,7 @@ def controls(scenario: Scenario) -> Options:
             width=195,
         )
         _weights(scenario)
+        money_popover(scenario)
         site_rules_popover(scenario)
         with st.popover("Advanced"):
             options = _advanced(algorithm)

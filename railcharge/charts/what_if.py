@@ -1,0 +1,148 @@
+"""Charts for the what-if analyses."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from railcharge.analysis.frontier import Corner
+from railcharge.analysis.resilience import Margin
+from railcharge.analysis.sensitivity import Point
+from railcharge.charts import palette
+from railcharge.charts.maps.sites import Category
+from railcharge.charts.palette import escape, new_figure
+from railcharge.charts.route_map import route_map
+from railcharge.model.plan import Plan
+from railcharge.model.scenario import Scenario
+
+_KEPT = Category("Built in both", palette.BUILT)
+_GAINED = Category("Gained", palette.CHARGE, "triangle-up", 17)
+_LOST = Category("Lost", palette.TROUBLE, "triangle-down", 17)
+_ROW_PX = 26
+
+
+def trade_off(
+    corners: Sequence[Corner], cost_unit: str, cost_weight: float, best: Corner
+) -> go.Figure:
+    """The corners are the first trace, in order, so that a click can be traced to one."""
+    unit, figure = escape(cost_unit), new_figure(340)
+    figure.add_scatter(
+        x=[corner.setup_cost for corner in corners],
+        y=[corner.delay_hours for corner in corners],
+        name="Best at some weights",
+        mode="lines+markers",
+        line={"color": palette.TRACK, "dash": "dot"},
+        marker={"color": palette.BUILT, "size": 11},
+        hovertext=[
+            f"<b>{len(c.stations)} stations</b><br>{c.setup_cost:,.2f} {unit}, "
+            f"{c.delay_hours:,.2f} h<br>Best at delay weight {c.span(cost_weight)}"
+            for c in corners
+        ],
+        hoverinfo="text",
+    )
+    figure.add_scatter(
+        x=[best.setup_cost],
+        y=[best.delay_hours],
+        name="Best at your weights",
+        mode="markers",
+        marker={"color": palette.TROUBLE, "size": 22, "symbol": "circle-open", "line_width": 2},
+        hoverinfo="skip",
+    )
+    return figure.update_layout(
+        xaxis_title=f"Setup cost ({unit})", yaxis_title="Delay, all runs (h)"
+    )
+
+
+def sweep_figure(
+    points: Sequence[Point], labels: Sequence[str], field: str, title: str
+) -> go.Figure:
+    """One figure of the plan for each value. Values with no plan are marked as such."""
+    values = [getattr(point.plan, field, None) for point in points]
+    colour = palette.DELAY if field == "delay_hours" else palette.BUILT
+    figure = new_figure(280)
+    figure.add_bar(x=labels, y=values, marker_color=colour, name="", texttemplate="%{y:,.1f}")
+    figure.update_traces(textposition="outside", cliponaxis=False)
+    for place, (point, value) in enumerate(zip(points, values, strict=True)):
+        if value is None:
+            figure.add_annotation(
+                x=place,
+                y=0,
+                text=point.verdict,
+                textangle=-90,
+                yanchor="bottom",
+                showarrow=False,
+                font_color=palette.TROUBLE,
+            )
+    figure.update_xaxes(type="category", range=[-0.5, len(points) - 0.5], showgrid=False)
+    return figure.update_yaxes(title_text=escape(title), rangemode="tozero")
+
+
+def margins_figure(margins: Sequence[Margin]) -> go.Figure:
+    shown = sorted((m for m in margins if m.share < math.inf), key=lambda margin: margin.share)
+    figure = new_figure(100 + _ROW_PX * len(shown))
+    figure.add_bar(
+        y=[escape(margin.train) for margin in shown],
+        x=[margin.share for margin in shown],
+        orientation="h",
+        marker_color=palette.BUILT,
+        texttemplate="%{x:+.1%}",
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    figure.update_xaxes(title_text="More energy a km that the train can use", tickformat=".1~%")
+    figure.update_yaxes(type="category", autorange="reversed", showgrid=False)
+    return figure.update_layout(margin={"t": 8, "r": 60})
+
+
+def power_figure(load: pd.DataFrame) -> go.Figure:
+    """``load`` is from ``load_over_time``."""
+    figure = new_figure(260)
+    for name, power_mw, colour in (
+        ("Drawn by trains", load["trains_drawn_mw"], palette.CHARGE),
+        ("Drawn by swapped batteries", load["drawn_mw"] - load["trains_drawn_mw"], palette.SWAP),
+    ):
+        line = {"color": colour, "width": 0}
+        figure.add_scatter(x=load["hour"], y=power_mw, name=name, stackgroup="drawn", line=line)
+    line = {"color": palette.NEUTRAL, "dash": "dot"}
+    figure.add_scatter(x=load["hour"], y=load["rated_mw"], name="At full rating", line=line)
+    return _over_time(figure, "Power (MW)")
+
+
+def in_use_figure(load: pd.DataFrame, chargers: int | None, spares: int | None) -> go.Figure:
+    figure = new_figure(220)
+    ends = [load["hour"].min(), load["hour"].max()]
+    for name, limit, colour in (
+        ("chargers", chargers, palette.CHARGE),
+        ("spares", spares, palette.SWAP),
+    ):
+        in_use = f"{name.capitalize()} in use"
+        figure.add_scatter(x=load["hour"], y=load[name], name=in_use, line_color=colour)
+        if limit:
+            line = {"color": colour, "dash": "dash", "width": 1}
+            figure.add_scatter(x=ends, y=[limit] * 2, name=f"{name.capitalize()} there", line=line)
+    return _over_time(figure, "Batteries")
+
+
+def _over_time(figure: go.Figure, title: str) -> go.Figure:
+    figure.update_traces(mode="lines")
+    figure.update_xaxes(title_text="Time (hours)", hoverformat=".2f")
+    figure.update_yaxes(title_text=title, rangemode="tozero", hoverformat=".3~f", automargin=False)
+    return figure.update_layout(hovermode="x unified", margin_l=56, legend_traceorder="normal")
+
+
+def comparison_map(scenario: Scenario, base: Plan, other: Plan) -> go.Figure:
+    """On one scenario's route, the stations that ``other`` gains and loses against ``base``."""
+    categories = dict.fromkeys(base.stations, _LOST)
+    categories |= {name: _KEPT if name in categories else _GAINED for name in other.stations}
+    return route_map(scenario, other, categories=categories)
+
+
+def train_delays(plans: Mapping[str, Plan]) -> go.Figure:
+    figure = new_figure(300)
+    for name, plan in plans.items():
+        trains = [escape(train.name) for train in plan.trains]
+        figure.add_bar(x=trains, y=[train.delay_hours for train in plan.trains], name=escape(name))
+    figure.update_xaxes(type="category", showgrid=False)
+    return figure.update_yaxes(title_text="Delay a run (h)", hoverformat=".2f")

@@ -1,0 +1,1 @@
+"""Views for checking the product against the paper."""

@@ -1,0 +1,79 @@
+"""Cost or delay?"""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from railcharge.analysis.frontier import BETWEEN_CORNERS, UNPROVEN, Corner, frontier
+from railcharge.charts.what_if import trade_off
+from railcharge.model.scenario import Scenario
+from railcharge.model.validate import with_settings
+from railcharge.ui import state
+from railcharge.ui.background import result_of
+from railcharge.ui.results import answer, answer_no_plan, counted, offer_table
+from railcharge.ui.shell import show_chart
+
+
+def show_trade_off(scenario: Scenario) -> None:
+    # The corners do not depend on the weights, so opening one does not start the search again.
+    unweighted = with_settings(scenario, cost_weight=1, delay_weight=1)
+    if not (found := result_of("trade-off", partial(frontier, unweighted))):
+        return
+    if not (corners := found.corners):
+        answer_no_plan(found.cheapest)
+        return
+    settings = scenario.settings
+    unit, cost_weight = settings.cost_unit, settings.cost_weight or 1.0
+    best = found.best_at(settings.cost_weight, settings.delay_weight)
+    answer(_sentence(corners, best, unit))
+    st.caption(f"Click a point, or tick a row, to open that plan. {BETWEEN_CORNERS}")
+    if not found.proven:
+        st.warning(UNPROVEN)
+    picked = show_chart(trade_off(corners, unit, cost_weight, best), "corners", clickable=True)
+    table = _table(corners, unit, cost_weight)
+    formats = {name: st.column_config.NumberColumn(format="%.3f") for name in table.columns[:2]}
+    ticked = st.dataframe(
+        table,
+        hide_index=True,
+        column_config=formats,
+        on_select="rerun",
+        selection_mode="single-row",
+    )
+    offer_table(table, "trade-off")
+    for index in [*picked, *ticked["selection"]["rows"]][:1]:
+        delay_weight = cost_weight * corners[index].ratio
+        state.change(with_settings(scenario, cost_weight=cost_weight, delay_weight=delay_weight))
+        st.switch_page("pages/plan.py")
+
+
+def _sentence(corners: list[Corner], best: Corner, unit: str) -> str:
+    if len(corners) == 1:
+        return "There is no trade-off: the cheapest plan also has the least delay."
+    place = corners.index(best)
+    now = f"At your weights the best plan costs {best.setup_cost:,.2f} {unit}."
+    if place == len(corners) - 1:
+        cheaper = corners[place - 1]
+        return (
+            f"{now} No plan has less delay; saving {best.setup_cost - cheaper.setup_cost:,.2f} "
+            f"{unit} would add {cheaper.delay_hours - best.delay_hours:,.2f} h."
+        )
+    quicker = corners[place + 1]
+    return (
+        f"{now} The next step, to {counted(len(quicker.stations), 'station')} for "
+        f"{quicker.setup_cost - best.setup_cost:,.2f} {unit} more, saves "
+        f"{best.delay_hours - quicker.delay_hours:,.2f} h of delay."
+    )
+
+
+def _table(corners: list[Corner], unit: str, cost_weight: float) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            f"Setup cost ({unit})": corner.setup_cost,
+            "Delay (h)": corner.delay_hours,
+            "Best at delay weight": corner.span(cost_weight),
+            "Stations": len(corner.stations),
+            "Built": ", ".join(corner.stations),
+        }
+        for corner in corners
+    )
