@@ -1,7 +1,6 @@
 """CBC through python-mip, with its known traps closed."""
 
 import contextlib
-import math
 import os
 import sys
 import threading
@@ -32,9 +31,22 @@ def optimize(model: mip.Model, seconds: float, *, relax: bool = False) -> mip.Op
 
 
 def proven_bound(model: mip.Model) -> float | None:
-    """CBC says "no bound" with a huge number."""
-    bound: float | None = model.objective_bound
-    return bound if bound is not None and math.fabs(bound) < 1e30 else None
+    """The last solve's lower bound, where CBC's can be believed."""
+    status, bound = model.status, model.objective_bound
+    stopped = status in (mip.OptimizationStatus.FEASIBLE, mip.OptimizationStatus.NO_SOLUTION_FOUND)
+    # CBC says "no bound" with a huge number.
+    if (
+        not (stopped or status == mip.OptimizationStatus.OPTIMAL)
+        or bound is None
+        or abs(bound) >= 1e30
+    ):
+        return None
+    # Stopped in its first linear program, it gives its best solution's value as the bound.
+    if status == mip.OptimizationStatus.FEASIBLE:
+        value = model.objective_value
+        if bound > value - 1e-6 * (1 + abs(value)):
+            return None
+    return float(bound)
 
 
 @contextlib.contextmanager

@@ -7,10 +7,8 @@ from railcharge.model.plan import BendersRound, relative_gap
 from railcharge.model.progress import Progress, Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.options import Clock, Options, Outcome
-from railcharge.solvers.paper.journey import OutOfTimeError
 from railcharge.solvers.paper.master import Master
 from railcharge.solvers.paper.search import (
-    BUILDING_SHARE,
     NO_SOLUTION,
     TOO_LARGE,
     Findings,
@@ -19,11 +17,11 @@ from railcharge.solvers.paper.search import (
     run_cbc,
     run_relaxed,
     search_with_tie_break,
-    share_of,
 )
 from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, Goal, Solution
 from railcharge.solvers.paper.start import quicker, rounded_solutions, simple_calls, solution_on
 from railcharge.solvers.paper.subproblem import Cut, Subproblem
+from railcharge.solvers.paper.time_shares import OutOfTimeError, building_clock, share_of
 
 _MASTER_GAP = 0.005
 # Shares of the time left: for all the rounds on the relaxed master, and for one whole master.
@@ -37,7 +35,7 @@ _STALLED = 0.0005
 def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
     refuse_downhill_legs(problem, "bd")
     report(Progress("Starting with every station built", clock.share_used))
-    start = solution_on(problem, problem.costs.keys(), grid_of(options))
+    start = solution_on(problem, problem.costs.keys(), grid_of(options), clock)
     search = partial(_search, problem, options, report)
     return search_with_tie_break(problem, [start] if start else [], search, clock)
 
@@ -75,7 +73,7 @@ class Benders:
         self.problem, self.goal, self.findings = problem, goal, findings
         self.grid, self.gap = grid_of(options), options.target_gap
         self.clock, self.report = clock, report
-        building = share_of(clock, BUILDING_SHARE)
+        building = building_clock(clock)
         self.master = Master(problem, goal, self.grid, building, extra_cuts=options.extra_cuts)
         self.subproblems = [
             Subproblem(problem, trip, self.grid, building) for trip in problem.trips
@@ -118,7 +116,9 @@ class Benders:
             earlier = bounds[-_PATIENCE_ROUNDS] if len(bounds) >= _PATIENCE_ROUNDS else -math.inf
             if not self.end_round(bound, whole=False) or bound - earlier <= _STALLED * bound:
                 break
-        return [] if shares is None else rounded_solutions(self.problem, shares, self.grid)
+        return (
+            [] if shares is None else rounded_solutions(self.problem, shares, self.grid, self.clock)
+        )
 
     def end_round(self, bound: float | None, *, whole: bool) -> int:
         """Put the master's proposal to the subproblems, and count the cuts that they add."""
@@ -150,7 +150,7 @@ class Benders:
         found = []
         for subproblem, cut in zip(self.subproblems, cuts, strict=True):
             journey = subproblem.journey
-            calls = simple_calls(journey.trip, stations, self.grid)
+            calls = simple_calls(journey.trip, stations, self.grid, self.clock)
             if cut.feasible:
                 calls = quicker(journey.trip, journey.solved_calls(), calls)
             if calls is None:

@@ -11,18 +11,16 @@ from railcharge.model.trips import Problem, Trip
 from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.benefits import Benefits
 from railcharge.solvers.paper.formulation import build_model
-from railcharge.solvers.paper.journey import OutOfTimeError
 from railcharge.solvers.paper.search import (
-    BUILDING_SHARE,
     Findings,
     conclude,
     grid_of,
     refuse_downhill_legs,
     run_cbc,
-    share_of,
 )
 from railcharge.solvers.paper.solution import Calls, Goal, Solution, can_hop
 from railcharge.solvers.paper.start import quicker, simple_calls, simple_solutions
+from railcharge.solvers.paper.time_shares import OutOfTimeError, building_clock, share_of
 
 _STOPPED = "Time ran out before enough stations were picked, so the plan is only a simple start."
 _NONE_LEFT = (
@@ -65,7 +63,7 @@ def _schedule_trains(
     trips, built = problem.trips, problem.required
     if not all(can_hop(trip, built) for trip in trips):
         return None
-    starts = [simple_calls(trip, built, grid_of(options)) for trip in trips]
+    starts = [simple_calls(trip, built, grid_of(options), clock) for trip in trips]
     bound = problem.cost_weight * sum(problem.costs[row] for row in built)
     # The gap is a share of the whole objective, so the trains share the setup cost's part of it.
     hour_price = problem.delay_weight * sum(trip.train.runs for trip in trips)
@@ -97,9 +95,7 @@ def _schedule_train(
     one_run = replace(trip, train=trip.train.model_copy(update={"runs": 1.0}))
     alone = replace(problem, trips=(one_run,), costs=dict.fromkeys(problem.required, 0.0))
     try:
-        formulation = build_model(
-            alone, Goal(0.0, 1.0), grid_of(options), share_of(clock, BUILDING_SHARE)
-        )
+        formulation = build_model(alone, Goal(0.0, 1.0), grid_of(options), building_clock(clock))
     except OutOfTimeError:
         return start, 0.0
     model = formulation.model

@@ -11,10 +11,7 @@ from railcharge.model.trips import Stop, Trip
 from railcharge.solvers.options import Clock
 from railcharge.solvers.paper.rectangle import Choice, Grid, Packs
 from railcharge.solvers.paper.solution import Call, Calls, waypoints, within_range
-
-
-class OutOfTimeError(Exception):
-    """The model is too large to build and solve in the time left."""
+from railcharge.solvers.paper.time_shares import OutOfTimeError
 
 
 @dataclass

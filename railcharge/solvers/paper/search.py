@@ -15,6 +15,7 @@ from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.formulation import Formulation
 from railcharge.solvers.paper.rectangle import Grid
 from railcharge.solvers.paper.solution import Goal, Solution
+from railcharge.solvers.paper.time_shares import share_of
 from railcharge.solvers.paper.true_curve import decisions_from
 
 NO_SOLUTION = (
@@ -31,8 +32,6 @@ _RUNS_SHORT = (
     "The automatic algorithm does not approximate the curve."
 )
 _MOST_LEGS_NAMED = 20
-# A model that takes longer than this share of the time to build is beyond CBC in the rest.
-BUILDING_SHARE = 0.2
 
 
 @dataclass
@@ -62,10 +61,6 @@ class Verdict(NamedTuple):
 
 def grid_of(options: Options) -> Grid:
     return Grid(options.soc_cells, options.hour_segments)
-
-
-def share_of(clock: Clock, share: float) -> Clock:
-    return Clock(max(1e-9, share * clock.left_seconds))
 
 
 def refuse_downhill_legs(problem: Problem, algorithm: str) -> None:
@@ -132,13 +127,10 @@ def run_cbc(formulation: Formulation, start: Solution | None, gap: float, clock:
     if start and (ones := _variables_at_one(formulation, start)):
         model.start = [(variable, 1.0) for variable in ones]
     status = optimize(model, clock.left_seconds)
-    solved = status in (OptimizationStatus.OPTIMAL, OptimizationStatus.FEASIBLE)
-    bound = (
-        proven_bound(model) if solved or status == OptimizationStatus.NO_SOLUTION_FOUND else None
-    )
+    bound = proven_bound(model)
     return Verdict(
-        solved,
-        # CBC also says this when it is stopped in its preprocessing.
+        solved=status in (OptimizationStatus.OPTIMAL, OptimizationStatus.FEASIBLE),
+        # CBC may also say this when it is stopped early on.
         infeasible=status == OptimizationStatus.INFEASIBLE and not clock.expired,
         bound=None if bound is None else max(0.0, bound * formulation.objective_unit),
     )

@@ -21,7 +21,9 @@ from railcharge.solvers.paper.solution import (
     waypoints,
     within_range,
 )
+from railcharge.solvers.paper.time_shares import share_of
 
+_STARTING_SHARE = 0.2
 _KEPT_ATTEMPTS = 4
 _TICKS_PER_HOUR = 100
 
@@ -35,39 +37,45 @@ class _Attempt(NamedTuple):
 
 
 def simple_solutions(problem: Problem, grid: Grid, clock: Clock) -> list[Solution]:
-    """On few stations, thinned in two ways while time allows, or else on them all."""
+    """On few stations, thinned in two ways, and on them all; fewer of these if time is short."""
     dearest_first = sorted(problem.costs, key=problem.costs.__getitem__, reverse=True)
-    station_sets = (_thinned(problem, dearest_first), _thinned(problem, problem.costs))
+    patience = share_of(clock, _STARTING_SHARE)
     found: list[Solution] = []
-    for stations in (*station_sets, frozenset(problem.costs)):
-        if found and clock.expired:
+    # With no order to thin them in, every station is kept.
+    for order in dearest_first, list(problem.costs), []:
+        if found and patience.expired:
             break
-        found += filter(None, [solution_on(problem, stations, grid)])
+        found += filter(None, [solution_on(problem, _thinned(problem, order), grid, clock)])
     return found
 
 
-def rounded_solutions(problem: Problem, shares: Mapping[int, float], grid: Grid) -> list[Solution]:
+def rounded_solutions(
+    problem: Problem, shares: Mapping[int, float], grid: Grid, clock: Clock
+) -> list[Solution]:
     """From a relaxation's share of each station: on all that it uses, and on the most used."""
     used = {row for row, share in shares.items() if share > SOLVER_TOLERANCE}
     most_used = _thinned(problem, sorted(shares, key=shares.__getitem__))
-    return list(filter(None, (solution_on(problem, each, grid) for each in (most_used, used))))
+    return list(
+        filter(None, (solution_on(problem, each, grid, clock) for each in (most_used, used)))
+    )
 
 
-def solution_on(problem: Problem, stations: Set[int], grid: Grid) -> Solution | None:
+def solution_on(problem: Problem, stations: Set[int], grid: Grid, clock: Clock) -> Solution | None:
     found = []
     for trip in problem.trips:
-        if (calls := simple_calls(trip, stations, grid)) is None:
+        if (calls := simple_calls(trip, stations, grid, clock)) is None:
             return None
         found.append(calls)
     return Solution.of(problem, found)
 
 
-def polished(problem: Problem, found: list[Calls], grid: Grid) -> Solution:
+def polished(problem: Problem, found: list[Calls], grid: Grid, clock: Clock) -> Solution:
     """Simple calls replace slower ones, such as CBC leaves when a train's delay counts little."""
     stations = Solution.of(problem, found).stations
     pairs = zip(problem.trips, found, strict=True)
     return Solution.of(
-        problem, [quicker(trip, calls, simple_calls(trip, stations, grid)) for trip, calls in pairs]
+        problem,
+        [quicker(trip, calls, simple_calls(trip, stations, grid, clock)) for trip, calls in pairs],
     )
 
 
@@ -77,9 +85,10 @@ def quicker(trip: Trip, calls: Calls, others: Calls | None) -> Calls:
     return others
 
 
-def simple_calls(trip: Trip, stations: Set[int], grid: Grid) -> Calls | None:
+def simple_calls(trip: Trip, stations: Set[int], grid: Grid, clock: Clock) -> Calls | None:
     """At each station pass, swap or charge just enough; keep a few of the best attempts.
 
+    Once time is up, charges are tried only where a swap cannot fill the train.
     ``None`` does not prove that the model has no solution.
     """
     if not can_hop(trip, stations):
@@ -88,12 +97,13 @@ def simple_calls(trip: Trip, stations: Set[int], grid: Grid) -> Calls | None:
     attempts = [_Attempt(0.0, [0.0] * packs.count)]
     for at, following in pairwise(used):
         energy = used[following] - used[at]
+        stop = trip.stops[at]
+        if clock.expired and stop.spares == trip.train.batteries:
+            stop = stop._replace(chargers=0)
         attempts += [
-            _Attempt(
-                before.delay_hours + call.delay_hours(trip.stops[at]), left, (at, call, before)
-            )
+            _Attempt(before.delay_hours + call.delay_hours(stop), left, (at, call, before))
             for before in attempts
-            for call, left in _calls(trip, trip.stops[at], packs, grid, before.missing, energy)
+            for call, left in _calls(trip, stop, packs, grid, before.missing, energy)
         ]
         attempts = [
             attempt._replace(missing=_drained(attempt.missing, energy, packs))

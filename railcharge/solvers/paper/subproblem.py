@@ -13,8 +13,9 @@ from railcharge.solvers.paper.formulation import (
     add_drain_order,
     add_standing_time,
 )
-from railcharge.solvers.paper.journey import Journey, OutOfTimeError
+from railcharge.solvers.paper.journey import Journey
 from railcharge.solvers.paper.rectangle import Grid
+from railcharge.solvers.paper.time_shares import OutOfTimeError
 
 _NEGLIGIBLE = 1e-9
 
