@@ -17,13 +17,6 @@ Row = dict[str, Any]
 
 # A name that is blank or taken waits under this key, while other tables still use ``name``.
 TYPED_NAME = "typed_name"
-TITLES = {
-    "stations": "Stations",
-    "trains": "Trains",
-    "links": "Links",
-    "legs": "Legs",
-    "settings": "Settings",
-}
 
 
 def draft_of(scenario: Scenario) -> Draft:
@@ -65,7 +58,8 @@ def describe(fault: Fault, draft: Draft) -> str:
     """The fault, placed by the words that the editors show."""
     if fault.table is None:
         return str(fault)
-    place = [TITLES[fault.table]]
+    in_wait_grid = (fault.table, fault.field) == ("legs", "wait_hours")
+    place = ["Waiting times" if in_wait_grid else fault.table.capitalize()]
     if fault.row is not None:
         place.append(_row_label(draft[fault.table][fault.row]) or "the row without a name")
     if column := COLUMNS[fault.table].get(fault.field or ""):

@@ -143,7 +143,7 @@ class Session:
             if self.document.on_disk:
                 workspace.delete(self.document.path)
         except OSError as error:
-            self.notices.append(f"The scenario could not be deleted: {_cause(error)}.")
+            self.notices.append(f"The scenario could not be deleted: {workspace.cause(error)}.")
             return
         self.unsaved.pop(self.document.path, None)
         self.document = self._last_used()
@@ -164,7 +164,7 @@ class Session:
                 self.notices.append("This scenario was changed elsewhere, and is now up to date.")
             document.on_disk = found
         except (InputError, OSError):
-            self._save_as_copy(document, "This scenario's file can no longer be read")
+            self._save_as_copy(document, "The original can no longer be read")
 
     def _held(self) -> dict[Path, Document]:
         return self.unsaved | {self.document.path: self.document}
@@ -203,9 +203,9 @@ class Session:
         try:
             workspace.write(document.path, document.version.contents, document.on_disk)
         except ChangedElsewhereError:
-            self._save_as_copy(document, "This scenario was changed in another tab meanwhile")
+            self._save_as_copy(document, "Another tab changed the original")
         except OSError as error:
-            document.save_error = _cause(error)
+            document.save_error = workspace.cause(error)
             self.unsaved[document.path] = document
         else:
             document.on_disk, document.save_error = document.version.contents, ""
@@ -216,7 +216,7 @@ class Session:
         document.version = document.version.named(_unused(document.version.scenario.name, taken))
         self._save(document)
         name = document.version.scenario.name
-        self.notices.append(f"{reason}. It is left as it is, and your version is now “{name}”.")
+        self.notices.append(f"Your scenario was saved as a copy, “{name}”. {reason}.")
 
 
 def _stored_document(path: Path) -> Document | None:
@@ -231,7 +231,3 @@ def _unused(name: str, taken: set[str]) -> str:
     # Shortened, so that the number fits within a name's limit.
     numbered = (f"{name[:190]} ({number})" for number in count(2))
     return next(each for each in numbered if each not in taken) if name in taken else name
-
-
-def _cause(error: OSError) -> str:
-    return error.strerror or str(error)

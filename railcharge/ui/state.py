@@ -61,19 +61,20 @@ def has_unfinished_edits() -> bool:
 
 def sidebar() -> None:
     """Which scenario is open, a way to switch, and whatever stands in the way of saving."""
-    # Always there, so that a message coming or going does not rebuild the page below it.
-    messages = st.container()
-    with session() as current:
+    # The container is always there, so that a message coming or going does not rebuild the page.
+    with st.container(), session() as current:
         current.refresh()
-        _show_messages(current, messages)
+        _show_messages(current)
+        if visitor.is_shared():
+            visitor.remember_visitor()
         with st.sidebar:
             _picker(current)
             _show_storage(current)
 
 
-def _show_messages(current: Session, messages: st.delta_generator.DeltaGenerator) -> None:
+def _show_messages(current: Session) -> None:
     for document in current.unsaved.values():
-        messages.error(
+        st.error(
             f"“{plain(document.version.scenario.name)}” could not be saved: "
             f"{plain(document.save_error)}. Your work is still here while this tab stays open. "
             "Download it from the Route page to be safe.",
@@ -104,7 +105,6 @@ def _show_storage(current: Session) -> None:
             "Your scenarios are saved on the server, for this browser only. There is no login: "
             "if you clear your cookies you lose them, so download what matters."
         )
-        visitor.remember_visitor()
     elif not current.unsaved:
         st.caption("Changes are saved on this computer as you make them.")
     for entry in current.workspace.entries():

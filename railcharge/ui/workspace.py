@@ -77,7 +77,10 @@ class Workspace:
 
     def entries(self) -> list[Entry]:
         """Every scenario file, the last used first."""
-        stamps = {path: _stamp(path) for path in self.folder.glob("[!.]*.json")}
+        try:
+            stamps = {path: _stamp(path) for path in self.folder.glob("[!.]*.json")}
+        except OSError as error:
+            return [Entry(self.folder, damage=cause(error))]
         paths = sorted(stamps, key=stamps.__getitem__, reverse=True)
         return [_entry(path, stamps[path], _stamp(_draft_path(path))) for path in paths]
 
@@ -136,6 +139,11 @@ def delete(path: Path) -> None:
         _draft_path(path).unlink(missing_ok=True)
 
 
+def cause(error: OSError) -> str:
+    """Without the path, which on a shared server holds the visitor's key."""
+    return error.strerror or type(error).__name__
+
+
 def _home() -> Path:
     chosen = os.environ.get("RAILCHARGE_HOME")
     return Path(chosen or platformdirs.user_data_dir("railcharge", appauthor=False)).expanduser()
@@ -167,7 +175,7 @@ def _entry(path: Path, *_stamps: tuple[int, int]) -> Entry:
     except InputError as error:
         return Entry(path, damage=str(error.faults[0]))
     except OSError as error:
-        return Entry(path, damage=error.strerror or str(error))
+        return Entry(path, damage=cause(error))
 
 
 def _json_object(data: bytes, subject: str) -> Draft:

@@ -142,6 +142,13 @@ def test_wrong_cells_are_kept_listed_and_not_used(app):
     assert not app.error
 
 
+def test_a_wait_off_a_trains_route_is_pointed_out(app):
+    edit(app, "trains", {0: {"destination": "Site 2"}})
+    edit(app, "waits", {0: {"train 0": -1}, 1: {"train 0": 2}})
+    assert "does not count" in text(app.warning)
+    assert "Waiting times › Train 1, Start – Site 1 ›" in text(app.error)
+
+
 def test_a_setting_is_saved_and_follows_undo(app):
     run(find(show(app, "Settings").number_input, "Swap time").set_value(0.5))
     assert scenario(visit()).settings.swap_hours == 0.5
@@ -149,10 +156,10 @@ def test_a_setting_is_saved_and_follows_undo(app):
     assert find(app.number_input, "Swap time").value == 2
 
 
-def test_a_train_that_cannot_cross_a_gap_is_shown(app):
+def test_a_train_that_cannot_cross_a_gap_is_shown_first(app):
     edit(app, "trains", {1: {"batteries": 1}})
     table = next(each.value for each in app.dataframe if "Crosses it" in each.value)
-    assert list(table["Crosses it"]) == ["Yes", "No"]
+    assert table[["Train", "Crosses it"]].values.tolist() == [["Train 2", "No"], ["Train 1", "Yes"]]
     assert "No plan is possible" in text(app.warning)
 
 

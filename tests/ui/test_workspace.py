@@ -123,7 +123,7 @@ def test_a_stale_tab_saves_a_copy_and_says_so(tab, newer):
     set_cost(stale, 8)
     assert workspace.read(tab.document.path) == stored
     assert costs(new_tab())["Line (2)"] == 8
-    assert "another tab" in stale.notices[0]
+    assert "Another tab" in stale.notices[0]
 
 
 def test_a_scenario_deleted_elsewhere_stays_in_the_tab_that_has_it_open(tab):

@@ -10,7 +10,7 @@ from railcharge.editing.tables import edit_settings
 from railcharge.editing.track import is_out_of_order, link_the_line, sort_by_km
 from railcharge.model.fields import COLUMNS, Column
 from railcharge.ui import state
-from railcharge.ui.route.sheet import guard_typing, redraw_sheet, show_sheet
+from railcharge.ui.route.sheet import mend_grids, redraw_sheet, show_sheet
 from railcharge.ui.route.views import legs_table, records_table, waits_table
 
 _ON_THE_PLAN_PAGE = ("cost_weight", "delay_weight")
@@ -32,7 +32,7 @@ def show_editors() -> None:
         if tab.open:
             with tab:
                 show()
-    guard_typing()
+    mend_grids()
 
 
 def _draft() -> Draft:
@@ -46,9 +46,11 @@ def _edit(change: Callable[[Draft], Draft]) -> None:
 
 
 def _stations() -> None:
-    edits = show_sheet("stations", partial(records_table, "stations"))
+    edits = show_sheet("stations", partial(records_table, "stations")).edits
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"A station can be built wherever there is a setup cost. {_ROWS_HELP}")
+        measured = any("km" in link for link in _draft()["links"])
+        distances = " Distances are those under Links." if measured else ""
+        st.caption(f"A station can be built wherever it has a setup cost.{distances} {_ROWS_HELP}")
         added = [
             row["name"] for row in edits.added if row.get("name") and row.get("km") is not None
         ]
@@ -72,11 +74,17 @@ def _trains() -> None:
 
 
 def _waits() -> None:
-    show_sheet("waits", waits_table)
+    sheet = show_sheet("waits", waits_table)
+    off_route = sheet.table.frame.isna()
+    if any(
+        hours is not None and off_route.at[row, train]
+        for row, cells in sheet.edits.cells.items()
+        for train, hours in cells.items()
+    ):
+        st.warning("A wait that you typed does not count: that train does not call there midway.")
     st.caption(
         "Hours that a train stands anyway, so charging then is no delay. Clear a cell to use the "
-        "station's own planned wait. A cell that starts empty is off that train's route, or at "
-        "an end of it, and nothing typed there counts."
+        "station's own planned wait. Empty cells are off a train's route, or at an end of it."
     )
 
 

@@ -48,14 +48,17 @@ def _show_unfinished() -> None:
 
 
 def _show_answer(scenario: Scenario) -> Plan | None:
-    plan = plan_of("route preview", scenario, _GLANCE)
+    first: list[Plan] = []
+    line = st.container()
+    plan = plan_of("route preview", scenario, _GLANCE, on_first_plan=first.append)
+    plan = plan or next(iter(first), None)
     if plan:
         answer = f"**{plain(headline(scenario, plan))}**"
         if plan.found:
-            st.success(f"{answer} {plain(certainty(plan))}")
+            line.success(f"{answer} {plain(certainty(plan))}")
         else:
             why = plan.messages[0] if plan.messages else certainty(plan)
-            st.warning(f"{answer} {plain(why)} The Plan page shows what would help.")
+            line.warning(f"{answer} {plain(why)} The Plan page shows what would help.")
     return plan
 
 
@@ -65,19 +68,24 @@ def _show_ranges(scenario: Scenario) -> None:
         {
             "Train": each.train,
             "Crosses it": "Yes" if round(each.share_needed, 9) <= 1 else "No",
-            "Charge needed": each.share_needed,
+            "Charge needed": 100 * each.share_needed,
             "Longest gap": f"{each.start} – {each.end}",
             "Gap (km)": each.gap_km,
             "Range (km)": each.range_km,
             "Needs (kWh)": each.gap_kwh,
             "Carries (kWh)": each.carries_kwh,
         }
-        for each in ranges(scenario)
+        for each in sorted(ranges(scenario), key=lambda each: -round(each.share_needed, 9))
     ]
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
     whole = st.column_config.NumberColumn(format="%,.0f")
     columns = dict.fromkeys(map(str, frame.select_dtypes("number")), whole) | {
-        "Charge needed": st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1)
+        "Charge needed": st.column_config.ProgressColumn(
+            format="%.0f%%", max_value=100, width=130, color="gray"
+        ),
+        # Set, or they would keep the widths that suited the first scenario shown.
+        "Train": st.column_config.TextColumn(width=160),
+        "Longest gap": st.column_config.TextColumn(width=200),
     }
     st.dataframe(frame, column_config=columns, hide_index=True, placeholder="")
     st.caption(

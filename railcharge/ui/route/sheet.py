@@ -30,6 +30,8 @@ window.railchargeKeys ??= event => {
 }
 document.addEventListener("keydown", window.railchargeKeys, true)
 </script>"""
+# The grid's own export would let a name such as =1+1 run as a formula.
+_HIDE_EXPORT = '<style>button[aria-label="Download as CSV"] {display: none}</style>'
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Table:
 
 
 @dataclass
-class _Sheet:
+class Sheet:
     """The editor on show. ``result`` is the draft that its data and its edits make together."""
 
     name: str
@@ -58,15 +60,15 @@ class _Sheet:
         return f"{self.name}-{self.token}"
 
 
-def show_sheet(name: str, view: Callable[[Draft], Table]) -> Edits:
-    """Draw the editor, and return the edits that it shows on top of its data."""
+def show_sheet(name: str, view: Callable[[Draft], Table]) -> Sheet:
+    """Draw ``view`` of the open draft. A page has one sheet at a time."""
     with state.session() as session:
         draft = session.version.draft
-    sheet: _Sheet | None = st.session_state.get(_SHEET)
+    sheet: Sheet | None = st.session_state.get(_SHEET)
     # Streamlit forgets an editor's edits when a run leaves it out, as another page's does.
     forgotten = sheet and sheet.edits != Edits() and sheet.key not in st.session_state
     if sheet is None or forgotten or (sheet.name, sheet.result) != (name, draft):
-        sheet = st.session_state[_SHEET] = _Sheet(name, view(draft), draft)
+        sheet = st.session_state[_SHEET] = Sheet(name, view(draft), draft)
     st.data_editor(
         sheet.table.frame,
         key=sheet.key,
@@ -79,11 +81,11 @@ def show_sheet(name: str, view: Callable[[Draft], Table]) -> Edits:
         on_change=_collect,
         args=(sheet,),
     )
-    return sheet.edits
+    return sheet
 
 
-def guard_typing() -> None:
-    st.html(_KEEP_QUICK_TYPING, unsafe_allow_javascript=True)
+def mend_grids() -> None:
+    st.html(_HIDE_EXPORT + _KEEP_QUICK_TYPING, unsafe_allow_javascript=True)
 
 
 def collect_edits() -> None:
@@ -97,7 +99,7 @@ def redraw_sheet() -> None:
     st.session_state.pop(_SHEET, None)
 
 
-def _collect(sheet: _Sheet) -> None:
+def _collect(sheet: Sheet) -> None:
     if (reported := st.session_state.get(sheet.key)) is None:
         return
     edits = Edits(

@@ -26,6 +26,7 @@ _FIRST = {
         "kwh_per_km",
         "speed_kmh",
         "origin",
+        "via",
         "destination",
     ),
     "links": (),
