@@ -1,0 +1,143 @@
+"""Site values, the trade-off, sensitivity and comparison."""
+
+import math
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from railcharge import solve
+from railcharge.analysis.comparison import gained_and_lost, input_differences, plan_figures
+from railcharge.analysis.frontier import frontier
+from railcharge.analysis.money import Finance
+from railcharge.analysis.sensitivity import always_chosen, sweep_input, varied
+from railcharge.analysis.sites import site_values, unconstrained, with_status
+from railcharge.files.examples import load_example
+from railcharge.model.trips import build_problem
+from railcharge.model.validate import with_settings
+from tests.scenarios import example, line, small_scenarios
+
+# One stop is enough. Swapping at B takes 2 h; at C, a charge from 2.5 to 1.5 takes 1 h.
+EITHER = line([1.5, 1, 1.5], {"B": {"cost": 4}, "C": {"cost": 9}})
+
+
+def test_site_values_by_hand():
+    # B: 4 + 3 * 2 = 10. C: 9 + 3 * 1 = 12.
+    _, (b, c) = site_values(EITHER)
+    assert (b.built, b.extra, b.break_even_cost, b.gained) == (True, approx(2), approx(6), ["C"])
+    assert (c.built, c.extra, c.break_even_cost, c.lost) == (False, approx(2), approx(7), ["B"])
+
+
+def test_a_site_that_no_plan_can_do_without():
+    _, (only,) = site_values(line([2, 2]))
+    assert (only.extra, only.break_even_cost, only.proven) == (math.inf, math.inf, True)
+
+
+@settings(max_examples=30)
+@given(
+    small_scenarios(plain=True), st.sampled_from("BCD"), st.sampled_from(["required", "excluded"])
+)
+def test_requiring_or_excluding_never_lowers_the_objective(scenario, name, status):
+    free = unconstrained(scenario)
+    best, ruled = solve(free), solve(with_status(free, {name: status}))
+    assert best.proven
+    assert ruled.proven
+    assert not ruled.found or ruled.objective >= best.objective * (1 - 1e-4)
+
+
+def test_the_frontier_by_hand():
+    corners = frontier(EITHER).corners
+    assert [(c.setup_cost, c.delay_hours, c.stations) for c in corners] == [
+        (4, 2, ["B"]),
+        (9, approx(1), ["C"]),
+    ]
+    assert [corner.span() for corner in corners] == ["0 to 5", "5 and above"]
+
+
+def test_an_impossible_scenario_has_no_frontier():
+    found = frontier(line([4]))
+    assert (found.corners, found.cheapest.status) == ([], "infeasible")
+
+
+def assert_frontier_matches_solve(scenario):
+    found = frontier(scenario)
+    assert found.proven
+    for weights in [(1, 0), (0, 1), (1, 0.3), (1, 3), (2, 17), (1, 200)] if found.corners else []:
+        best = found.best_at(*weights)
+        plan = solve(with_settings(scenario, cost_weight=weights[0], delay_weight=weights[1]))
+        value = weights[0] * best.setup_cost + weights[1] * best.delay_hours
+        assert value == approx(plan.objective, rel=1e-4)
+    for cheaper, quicker in pairwise(found.corners):
+        assert cheaper.setup_cost < quicker.setup_cost
+        assert cheaper.delay_hours > quicker.delay_hours
+    return found
+
+
+@settings(max_examples=25)
+@given(small_scenarios(plain=True))
+def test_the_best_corner_is_the_optimum_at_any_weights(scenario):
+    assert_frontier_matches_solve(scenario)
+
+
+def test_each_corner_opens_at_its_own_weight():
+    scenario = load_example("Sydney to Perth")
+    corners = assert_frontier_matches_solve(scenario).corners
+    opened = [solve(with_settings(scenario, delay_weight=corner.ratio)) for corner in corners]
+    assert len(corners) > 5
+    assert [plan.stations for plan in opened] == [corner.stations for corner in corners]
+
+
+@pytest.mark.parametrize("site", [{}, {"charge_rate": 0.3}, {"charger_kw": 5000}])
+def test_a_bigger_battery_gets_no_bigger_charger(site):
+    def kwh_and_kw(scenario):
+        (trip,) = build_problem(scenario).trips
+        stop, size = trip.stops[1], trip.train.battery_kwh
+        return stop.energy * size, stop.decay * size
+
+    scenario = line([1.5, 2], {"B": site})
+    bigger = varied(scenario, "battery_size", 200)
+    assert bigger.trains[0].battery_kwh == 14_000
+    assert kwh_and_kw(bigger) == approx(kwh_and_kw(scenario))
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "objective"),
+    [
+        ("station_cost", 300, 3 + 3 * 1),
+        ("charge_rate", 200, 1 + 3 * 0.5),
+        ("swap_time", 10, 1 + 3 * 0.2),
+        ("energy_use", 50, 0),
+        ("battery_count", 1, 0),
+    ],
+)
+def test_each_input_moves_the_answer(name, value, objective):
+    # As it is, one hour's charging takes it from 2.5 to 1.5.
+    assert solve(varied(line([2.5, 1.5]), name, value)).objective == approx(objective)
+
+
+def test_values_with_no_plan_are_shown_as_such():
+    points = sweep_input(example(), "battery_count", [-3, -1, 0])
+    assert [point.verdict for point in points] == [
+        "Not allowed",
+        "No plan possible",
+        "Proven optimal",
+    ]
+    assert always_chosen(points) == ["Station 1", "Station 2", "Station 4"]
+
+
+def test_the_weight_in_money():
+    assert Finance(7, 20, 0.07).delay_weight(776, cost_weight=1) == approx(3.0, abs=0.005)
+    assert Finance(7, 20, 0.07).train_hour_cost(6, cost_weight=2) == approx(776, abs=1)
+    assert Finance(14, 10, 0).delay_weight(1000, cost_weight=1) == approx(7.3)
+
+
+def test_two_scenarios_side_by_side():
+    scenarios = {"Before": EITHER, "Input": with_status(EITHER, {"B": "excluded"})}
+    plans = {name: solve(scenario) for name, scenario in scenarios.items()}
+    assert input_differences(scenarios).to_numpy().tolist() == [
+        ["B: Status", "candidate", "excluded"]
+    ]
+    assert gained_and_lost(*plans.values()) == (["C"], ["B"])
+    assert plan_figures(plans).iloc[-1].tolist() == ["Delay of T (h)", 2, approx(1)]

@@ -1,0 +1,124 @@
+"""What must hold on any scenario."""
+
+import math
+import random
+
+import pytest
+from hypothesis import assume, given, settings
+from pytest import approx
+
+from benchmarks.instances import close_candidates
+from railcharge import check, solve
+from railcharge.analysis.generator import generate
+from railcharge.model.trips import build_problem
+from railcharge.model.validate import validate, with_settings
+from railcharge.solvers.auto import engine
+from railcharge.solvers.auto.cells import refine
+from railcharge.solvers.auto.curves import cheapest_moves
+from railcharge.solvers.auto.quote import Quote
+from railcharge.solvers.options import Clock
+from railcharge.solvers.reach import serves_in_part
+from tests.auto.brute_force import least_cost
+from tests.scenarios import draw_small, small_scenarios, stored
+
+
+def assert_agrees_with_brute_force(scenario, plan):
+    cost = least_cost(scenario)
+    assert (plan.status == "infeasible") == (cost == math.inf)
+    if cost < math.inf:
+        assert check(scenario, plan) == []
+        assert plan.bound <= cost + 1e-7
+        assert plan.objective <= cost * 1.002 + 1e-9
+
+
+@settings(max_examples=120)
+@given(small_scenarios())
+def test_agrees_with_brute_force_with_every_option_in_play(scenario):
+    assert_agrees_with_brute_force(scenario, solve(scenario, gap=0.002))
+
+
+@settings(max_examples=60)
+@given(small_scenarios(plain=True))
+def test_plain_scenarios_end_proven(scenario):
+    plan = solve(scenario)
+    assert plan.proven
+    assert_agrees_with_brute_force(scenario, plan)
+
+
+@settings(max_examples=40)
+@given(small_scenarios())
+def test_nothing_is_done_to_no_purpose(scenario):
+    plan = solve(scenario, gap=0.01)
+    served = [
+        (stop.station, battery)
+        for train in plan.trains
+        for stop in train.stops
+        for battery in stop.batteries
+        if battery.action != "none"
+    ]
+    required = {station.name for station in scenario.stations if station.status == "required"}
+    assert all(battery.soc_depart > battery.soc_arrive for _, battery in served)
+    assert not plan.found or set(plan.stations) == required | {name for name, _ in served}
+
+
+@settings(max_examples=30)
+@given(small_scenarios(plain=True))
+def test_scaling_renaming_and_reordering_change_nothing(scenario):
+    def renamed(value):
+        if isinstance(value, dict):
+            return {key: renamed(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return [renamed(each) for each in value]
+        return f"Z{ord('Z') - ord(value)}" if value in tuple("ABCDEF") else value
+
+    data, weights = scenario.to_dict(), scenario.settings
+    scaled = with_settings(scenario, cost_weight=1e-3, delay_weight=1e-3 * weights.delay_weight)
+    alike = [validate(renamed(data)), validate(data | {"trains": data["trains"][::-1]})]
+    objective = solve(scenario).objective
+    assume(objective is not None)
+    assert [solve(each).objective for each in alike] == approx([objective] * 2, rel=1e-4)
+    assert solve(scaled).objective == approx(objective * 1e-3, rel=1e-4)
+
+
+def test_curves_and_cells_agree_where_both_apply():
+    compared = 0
+    for seed in range(120):
+        for trip in build_problem(draw_small(random.Random(seed))).trips:
+            prices = [0.3] * len(trip.stops)
+            exact, _ = cheapest_moves(trip, prices, 1.0)
+            if not serves_in_part(trip) and exact < math.inf:
+                bound, cost, _ = refine(trip, prices, 1.0, Quote(0.0), 1e-3, Clock())
+                assert bound - 1e-7 <= exact <= cost + 1e-7 <= bound + 2e-3
+                compared += 1
+    assert compared > 50
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_sweep_agrees_with_pricing_each_train_alone(seed, monkeypatch):
+    scenario = close_candidates(16, 3, 110, seed)
+    swept = solve(scenario)
+    monkeypatch.setattr(engine, "_sweep_one_route", lambda block, best: ({}, math.inf))
+    monkeypatch.setattr(engine, "_BLOCK_SIZES", (1,))
+    priced = solve(scenario)
+    assert (swept.status, priced.status) == ("optimal", "optimal")
+    assert swept.objective == approx(priced.objective, rel=1e-4)
+
+
+def test_the_same_input_gives_the_same_plan():
+    scenario = stored("tests/cases/everything.json")
+    first, second = (solve(scenario).to_dict() | {"seconds": 0} for _ in range(2))
+    assert first == second
+
+
+@pytest.mark.parametrize("scenario", [stored("data/australia.json"), close_candidates(60, 8, 60)])
+def test_out_of_time_it_still_gives_a_plan_and_a_true_bound(scenario):
+    hurried = solve(scenario, time_limit=1e-9)
+    assert (hurried.status, check(scenario, hurried)) == ("feasible", [])
+    assert hurried.bound <= solve(scenario, gap=0.05).objective
+
+
+def test_a_long_line_with_odd_stations_is_all_but_proven():
+    scenario = generate(400, 4, seed=1)
+    assert any((station.chargers or 3) < 3 for station in scenario.stations)
+    plan = solve(scenario)
+    assert (plan.gap <= 1e-3, check(scenario, plan)) == (True, [])
