@@ -27,7 +27,7 @@ def weight_effect(results: pd.DataFrame, measure: str) -> go.Figure:
     """How a measure changes from the lowest delay weight to the highest. Empty with only one."""
     low, high = results["delay_weight"].min(), results["delay_weight"].max()
     return _plot(weight_differences(results), measure, results).update_yaxes(
-        title_text=f"{MEASURES[measure]}: weight {high:g} less weight {low:g}",
+        title_text=f"{MEASURES[measure]}<br>at weight {high:g} less at weight {low:g}",
         rangemode="tozero",
         zeroline=True,
         zerolinecolor=palette.TRACK,

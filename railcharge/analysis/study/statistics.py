@@ -42,7 +42,7 @@ def weight_differences(results: pd.DataFrame) -> pd.DataFrame:
     high = found[found["delay_weight"] == weights.max()][list(MEASURES)]
     paired = low.index.intersection(high.index if weights.nunique() > 1 else high.index[:0])
     differences: pd.DataFrame = high.reindex(paired) - low.reindex(paired)
-    return differences.reset_index()
+    return differences.mask(differences.abs() < _NOISE, 0.0).reset_index()
 
 
 def with_plans(results: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """Benders decomposition: a master proposes choices, and each train's subproblem answers."""
 
 import math
-from functools import partial
 
 from railcharge.model.plan import BendersRound, relative_gap
 from railcharge.model.progress import Progress, Report
@@ -10,18 +9,17 @@ from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.master import Master
 from railcharge.solvers.paper.search import (
     NO_SOLUTION,
-    TOO_LARGE,
-    Findings,
+    Search,
     grid_of,
     refuse_downhill_legs,
     run_cbc,
     run_relaxed,
     search_with_tie_break,
 )
-from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, Goal, Solution
+from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, Solution
 from railcharge.solvers.paper.start import quicker, rounded_solutions, simple_calls, solution_on
 from railcharge.solvers.paper.subproblem import Cut, Subproblem
-from railcharge.solvers.paper.time_shares import OutOfTimeError, building_clock, share_of
+from railcharge.solvers.paper.time_shares import building_clock, share_of
 
 _MASTER_GAP = 0.005
 # Shares of the time left: for all the rounds on the relaxed master, and for one whole master.
@@ -36,44 +34,24 @@ def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> O
     refuse_downhill_legs(problem, "bd")
     report(Progress("Starting with every station built", clock.share_used))
     start = solution_on(problem, problem.costs.keys(), grid_of(options), clock)
-    search = partial(_search, problem, options, report)
-    return search_with_tie_break(problem, [start] if start else [], search, clock)
+    starts = [start] if start else []
+    return search_with_tie_break(_decompose, starts, problem, options, clock, report)
 
 
-def _search(
-    problem: Problem,
-    options: Options,
-    report: Report,
-    goal: Goal,
-    starts: list[Solution],
-    clock: Clock,
-) -> Findings:
-    findings = Findings(list(starts))
-    report(Progress("Building the master and the subproblems"))
-    try:
-        Benders(problem, options, goal, findings, clock, report).run()
-    except OutOfTimeError:
-        if not findings.trace:
-            findings.messages.append(TOO_LARGE)
-    return findings
+def _decompose(search: Search) -> None:
+    search.report(Progress("Building the master and the subproblems"))
+    Benders(search).run()
 
 
 class Benders:
-    """Adds to ``findings`` as it goes, so that they stand whenever time runs out."""
+    """The outer loop. The upper bound is the best solution among the search's findings."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        options: Options,
-        goal: Goal,
-        findings: Findings,
-        clock: Clock,
-        report: Report,
-    ) -> None:
-        self.problem, self.goal, self.findings = problem, goal, findings
+    def __init__(self, search: Search) -> None:
+        problem, options, goal = search.problem, search.options, search.goal
+        self.problem, self.goal, self.findings = problem, goal, search.findings
         self.grid, self.gap = grid_of(options), options.target_gap
-        self.clock, self.report = clock, report
-        building = building_clock(clock)
+        self.clock, self.report = search.clock, search.report
+        building = building_clock(self.clock)
         self.master = Master(problem, goal, self.grid, building, extra_cuts=options.extra_cuts)
         self.subproblems = [
             Subproblem(problem, trip, self.grid, building) for trip in problem.trips

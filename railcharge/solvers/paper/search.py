@@ -9,20 +9,21 @@ from mip import OptimizationStatus, Var
 
 from railcharge.model.faults import Fault, InputError
 from railcharge.model.plan import BendersRound, FixRound, ModelResult
+from railcharge.model.progress import Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.cbc import optimize, proven_bound
 from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.formulation import Formulation
 from railcharge.solvers.paper.rectangle import Grid
 from railcharge.solvers.paper.solution import Goal, Solution
-from railcharge.solvers.paper.time_shares import share_of
+from railcharge.solvers.paper.time_shares import OutOfTimeError, share_of
 from railcharge.solvers.paper.true_curve import decisions_from
 
 NO_SOLUTION = (
     "The approximated model has no solution, although the rules allow one. "
     "Give it more hour segments, or use the automatic algorithm."
 )
-TOO_LARGE = (
+_TOO_LARGE = (
     "The model is too large to build in this time, so the plan is only a simple start. "
     "Allow more time, or use the automatic algorithm."
 )
@@ -49,6 +50,18 @@ class Findings:
 
     def best(self, goal: Goal) -> Solution | None:
         return min(self.solutions, key=goal.value, default=None)
+
+
+@dataclass(frozen=True)
+class Search:
+    """One search for a goal. It adds to ``findings``, which stand whenever time runs out."""
+
+    problem: Problem
+    options: Options
+    goal: Goal
+    findings: Findings
+    clock: Clock
+    report: Report
 
 
 class Verdict(NamedTuple):
@@ -79,12 +92,23 @@ def refuse_downhill_legs(problem: Problem, algorithm: str) -> None:
 
 
 def search_with_tie_break(
-    problem: Problem,
+    method: Callable[[Search], None],
     starts: list[Solution],
-    search: Callable[[Goal, list[Solution], Clock], Findings],
+    problem: Problem,
+    options: Options,
     clock: Clock,
+    report: Report,
 ) -> Outcome:
     """Search once. Where a weight is 0, search again for the least of what it ignores."""
+
+    def search(goal: Goal, known: list[Solution], own_clock: Clock) -> Findings:
+        findings = Findings(list(known))
+        try:
+            method(Search(problem, options, goal, findings, own_clock, report))
+        except OutOfTimeError:
+            findings.messages += [] if findings.trace else [_TOO_LARGE]
+        return findings
+
     goal = Goal(problem.cost_weight, problem.delay_weight)
     has_ties = not (goal.cost_weight and goal.delay_weight)
     findings = search(goal, starts, share_of(clock, 0.5) if has_ties else clock)
@@ -107,7 +131,7 @@ def conclude(problem: Problem, findings: Findings, clock: Clock) -> Outcome:
             bound = None if findings.bound is None else min(findings.bound, value)
             return Outcome(decisions, None, ModelResult(value, bound), findings.trace, messages)
         messages = [*findings.messages, _RUNS_SHORT]
-    messages = [message for message in messages if message != TOO_LARGE] or [_OUT_OF_TIME]
+    messages = [message for message in messages if message != _TOO_LARGE] or [_OUT_OF_TIME]
     return Outcome(None, None, ModelResult(None, findings.bound), findings.trace, messages)
 
 
