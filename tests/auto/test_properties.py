@@ -3,6 +3,7 @@
 import math
 import random
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from pytest import approx
@@ -12,9 +13,11 @@ from railcharge import check, solve
 from railcharge.analysis.generator import generate
 from railcharge.model.trips import build_problem
 from railcharge.model.validate import validate, with_settings
-from railcharge.solvers.auto import engine
+from railcharge.solvers.auto import engine, sweep
+from railcharge.solvers.auto.blocks import form_blocks
 from railcharge.solvers.auto.cells import refine
-from railcharge.solvers.auto.curves import cheapest_moves
+from railcharge.solvers.auto.curves import cheapest_way
+from railcharge.solvers.auto.fleet import Fleet
 from railcharge.solvers.auto.quote import Quote
 from railcharge.solvers.options import Clock
 from railcharge.solvers.reach import serves_in_part
@@ -85,7 +88,7 @@ def test_curves_and_cells_agree_where_both_apply():
     for seed in range(120):
         for trip in build_problem(draw_small(random.Random(seed))).trips:
             prices = [0.3] * len(trip.stops)
-            exact, _ = cheapest_moves(trip, prices, 1.0)
+            exact = cheapest_way(trip, prices, 1.0, must_finish=False).cost
             if not serves_in_part(trip) and exact < math.inf:
                 bound, cost, _ = refine(trip, prices, 1.0, Quote(0.0), 1e-3, Clock())
                 assert bound - 1e-7 <= exact <= cost + 1e-7 <= bound + 2e-3
@@ -93,12 +96,37 @@ def test_curves_and_cells_agree_where_both_apply():
     assert compared > 50
 
 
+def test_the_fleets_grid_is_a_bound_that_closes_on_the_curves():
+    compared = 0
+    for seed in range(150):
+        problem = build_problem(draw_small(random.Random(seed)))
+        trips = [trip for trip in problem.trips if not serves_in_part(trip)]
+        exact = sum(cheapest_way(trip, [0.3] * 5, 2.0, must_finish=False).cost for trip in trips)
+        if trips and exact < math.inf:
+            fleet = Fleet(trips, [2.0] * len(trips))
+            prices = np.full(fleet.station.shape, 0.3)
+            assert fleet.use(prices, 16)[0] <= exact + 1e-9
+            assert 0.98 * exact - 0.02 <= fleet.bound(prices, 8192) <= exact + 1e-9
+            compared += 1
+    assert compared > 50
+
+
+def test_where_labels_multiply_there_is_still_a_plan_and_a_true_bound(monkeypatch):
+    scenario = close_candidates(40, 6, 40)
+    optimum = solve(scenario).objective
+    monkeypatch.setattr(sweep, "_MAX_LABELS", 1)
+    monkeypatch.setattr(sweep, "_BEAM_PAIRS", 1)
+    plan = solve(scenario)
+    assert (plan.status, check(scenario, plan)) == ("feasible", [])
+    assert 0.9 * optimum < plan.bound <= optimum <= plan.objective + 1e-9
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_sweep_agrees_with_pricing_each_train_alone(seed, monkeypatch):
     scenario = close_candidates(16, 3, 110, seed)
     swept = solve(scenario)
     monkeypatch.setattr(engine, "_sweep_one_route", lambda block, best: ({}, math.inf))
-    monkeypatch.setattr(engine, "_BLOCK_SIZES", (1,))
+    monkeypatch.setattr(engine, "form_blocks", lambda problem: form_blocks(problem, 1))
     priced = solve(scenario)
     assert (swept.status, priced.status) == ("optimal", "optimal")
     assert swept.objective == approx(priced.objective, rel=1e-4)

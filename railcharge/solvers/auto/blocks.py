@@ -25,10 +25,9 @@ class Block:
         """The least weighted delay plus the prices of the stops that any of the trains uses."""
         if len(self.trips) == 1:
             return quote_train(self.trips[0], prices, self.weights[0], tolerance, clock)
-        cost, stops, _ = sweep(self.line, prices, clock)
-        if cost == math.inf:
-            return Quote(cost)
-        return Quote(cost, cost, self.schedules_on(stops, clock))
+        cost, stops, exact = sweep(self.line, prices, clock, must_finish=tolerance == math.inf)
+        schedules = self.schedules_on(stops, clock) if cost < math.inf else ()
+        return Quote(cost if exact else 0.0, cost, schedules)
 
     def schedules_on(self, stops: Iterable[int], clock: Clock) -> tuple[Schedule, ...]:
         """A good schedule for each train on these stops, or nothing if one of them finds none."""
@@ -49,7 +48,7 @@ def route_of(trip: Trip) -> tuple[int, ...]:
     return tuple(stop.station for stop in trip.stops)
 
 
-def form_blocks(problem: Problem, most_trains: int) -> list[Block]:
+def form_blocks(problem: Problem, most_trains: int = 10) -> list[Block]:
     families: dict[tuple[int, ...] | int, list[int]] = {}
     for row, trip in enumerate(problem.trips):
         families.setdefault(route_of(trip) if is_plain(trip) else row, []).append(row)

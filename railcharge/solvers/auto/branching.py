@@ -41,15 +41,21 @@ class BranchAndPrice:
         self._serves = np.array([stop.serves for stop in stops])
         self._costs = np.array([best.costs.get(stop.station, 0.0) for stop in stops])
         self._block_starts = np.cumsum([len(block.stops) for block in blocks])[:-1]
-        self._tried: set[frozenset[int]] = set()
         self._rounds = 0
 
-    def run(self, fixed: dict[int, bool], elsewhere: float) -> None:
-        """Close the gap. No plan that departs from ``fixed`` costs under ``elsewhere``."""
+    def run(self, fixed: dict[int, bool], elsewhere: float, prices: Floats | None) -> None:
+        """Close the gap. No plan that departs from ``fixed`` costs under ``elsewhere``.
+
+        The search starts from ``prices`` by stop and train, or else from even shares.
+        """
         best = self._best
         for index, schedules in enumerate(best.timetable(self._blocks)):
             self._master.add(index, schedules)
-        nodes = [_Node(best.bound, fixed, np.zeros(len(self._station)))]
+        split = np.zeros(len(self._station))
+        if prices is not None:
+            own = [prices[: len(block.stops), block.rows].sum(axis=1) for block in self._blocks]
+            split = np.concatenate(own)
+        nodes = [_Node(best.bound, fixed, split)]
         while nodes:
             node = heapq.heappop(nodes)
             try:
@@ -123,11 +129,7 @@ class BranchAndPrice:
 
     def _find_plan(self, node: _Node, mix: Mix) -> None:
         shares = mix.shares | {row: float(built) for row, built in node.fixed.items()}
-        likely = frozenset(row for row, share in shares.items() if share > 0.499)
-        if likely not in self._tried:
-            self._tried.add(likely)
-            self._best.build(self._blocks, likely)
-            self._best.round_off(self._blocks, shares | dict.fromkeys(likely, 1.0))
+        self._best.round_off(self._blocks, shares)
 
     def _most_in_doubt(self, node: _Node, mix: Mix) -> int | None:
         doubt = {

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from railcharge.model.battery import NO_SHORTFALL
 from railcharge.model.trips import Stop, Trip
+from railcharge.solvers.auto.quote import TooManyLabelsError
 
 SWAP = -1.0
 # Charging hours, or SWAP, by stop.
@@ -20,6 +21,7 @@ Moves = dict[int, float]
 # A linked list, latest first. Hours that are listed for one stop more than once add up.
 _History = tuple[int, float, "_History"] | None
 _SLACK = 1e-12
+_BEAM, _MAX_LABELS = 32, 150
 
 
 class _Label(NamedTuple):
@@ -35,21 +37,37 @@ class _Label(NamedTuple):
 _FULL = _Label(0.0, 0.0, 0.0, 0.0, math.inf, 0, None)
 
 
-def cheapest_moves(trip: Trip, prices: Sequence[float], weight: float) -> tuple[float, Moves]:
-    """The least ``weight * delay + prices of the stops used``; infinite if there is no way."""
-    labels = [_FULL]
+class Way(NamedTuple):
+    """``exact`` is false if labels had to be dropped unbeaten."""
+
+    cost: float
+    moves: Moves
+    exact: bool
+
+
+def cheapest_way(trip: Trip, prices: Sequence[float], weight: float, *, must_finish: bool) -> Way:
+    """The least ``weight * delay + prices of the stops used``; infinite if there is no way.
+
+    Where labels multiply it drops some if it ``must_finish``, or raises ``TooManyLabelsError``.
+    """
+    labels, exact = [_FULL], True
     capacity = trip.capacity
     for at, stop in enumerate(trip.stops):
         labels = [after for each in labels if (after := _run(each, stop.energy, capacity, weight))]
         if not labels:
-            return math.inf, {}
+            return Way(math.inf, {}, exact)
         if prices[at] < math.inf and stop.serves:
             served = list(_swaps(labels, at, trip, prices[at], weight)) if stop.spares else []
             if stop.chargers:
                 served += _charges(labels, at, stop, prices[at], weight)
             labels = _undominated(labels + served, weight)
+        if must_finish and len(labels) > _BEAM:
+            # Every other one by cost, and the one that can be made fullest.
+            labels, exact = [*labels[::2], min(labels, key=lambda label: label.fixed)], False
+        if len(labels) > _MAX_LABELS:
+            raise TooManyLabelsError
     best = min(labels, key=lambda label: label.cost)
-    return best.cost, _moves(best.history)
+    return Way(best.cost, _moves(best.history), exact)
 
 
 def _run(label: _Label, energy: float, capacity: float, weight: float) -> _Label | None:

@@ -7,14 +7,14 @@ from dataclasses import replace
 from railcharge.model.decisions import Decisions
 from railcharge.model.progress import Report
 from railcharge.model.trips import Problem
+from railcharge.solvers.auto.ascent import ascend
 from railcharge.solvers.auto.blocks import Block, form_blocks, route_of
+from railcharge.solvers.auto.fleet import Floats
 from railcharge.solvers.auto.incumbent import Incumbent
-from railcharge.solvers.auto.sweep import TooManyLabelsError, is_plain, sweep
+from railcharge.solvers.auto.quote import TooManyLabelsError
+from railcharge.solvers.auto.sweep import is_plain, sweep
 from railcharge.solvers.options import Clock, Options, Outcome
 
-# The first sweep keeps this many labels, divided by the trains.
-_BEAM = 200
-_BLOCK_SIZES = (10, 3, 1)
 _MOST_STATIONS_TO_PROBE = 60
 # On long routes that are not plain the last digit of the proof costs more than it tells.
 _MANY_STOPS, _GAP_FOR_MANY_STOPS = 1000, 1e-3
@@ -24,8 +24,8 @@ _TIE_BREAK = 1e-6
 
 def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
     gap = options.target_gap
-    stops = sum(len(trip.stops) for trip in problem.trips)
-    if options.gap is None and stops > _MANY_STOPS and not all(map(is_plain, problem.trips)):
+    large = _stop_count(problem) > _MANY_STOPS
+    if options.gap is None and large and not all(map(is_plain, problem.trips)):
         gap = _GAP_FOR_MANY_STOPS
     best = Incumbent(problem, gap, clock, report)
     _search(best)
@@ -41,21 +41,41 @@ def _search(best: Incumbent) -> None:
     route = route_of(problem.trips[0])
     if len(set(route)) == len(route) and all(route_of(trip) == route for trip in problem.trips):
         fixed, elsewhere = _sweep_one_route(Block(problem, range(len(problem.trips))), best)
-    for size in _BLOCK_SIZES:
-        if best.settled:
-            return
-        blocks = form_blocks(problem, size)
-        if not best.decisions:
-            best.build(blocks, problem.costs.keys())
-        if not best.decisions or best.settled or best.clock.expired:
-            return
-        # Imported late: it loads CBC.
-        from railcharge.solvers.auto.branching import BranchAndPrice
+    if best.settled:
+        return
+    blocks = form_blocks(problem)
+    if not best.decisions:
+        best.build(blocks, problem.costs.keys())
+    if not best.decisions:
+        return
+    large = _stop_count(problem) > _MANY_STOPS
+    prices = _advance(blocks, best) if large else None
+    try:
+        if not (best.settled or best.clock.expired):
+            from railcharge.solvers.auto.branching import BranchAndPrice  # loads CBC
 
-        with contextlib.suppress(TooManyLabelsError):
-            with contextlib.suppress(TimeoutError):
-                BranchAndPrice(blocks, best).run(fixed, elsewhere)
-            return
+            BranchAndPrice(blocks, best).run(fixed, elsewhere, prices)
+    except TimeoutError:
+        pass
+    except TooManyLabelsError:
+        if not large:
+            _advance(blocks, best)
+
+
+def _stop_count(problem: Problem) -> int:
+    return sum(len(trip.stops) for trip in problem.trips)
+
+
+def _advance(blocks: list[Block], best: Incumbent) -> Floats | None:
+    """A fair plan and a fair bound where a proof may be out of reach, and the bound's prices."""
+    if best.settled or best.clock.expired:
+        return None
+    if len({route_of(trip) for trip in best.problem.trips}) > 1:
+        best.take_turns(blocks, dict.fromkeys(best.costs, 1 - 1 / len(blocks)))
+    if best.clock.expired or not (advice := ascend(best)):
+        return None
+    best.round_off(blocks, advice.shares)
+    return advice.prices
 
 
 def _sweep_one_route(block: Block, best: Incumbent) -> tuple[dict[int, bool], float]:
@@ -64,7 +84,7 @@ def _sweep_one_route(block: Block, best: Incumbent) -> tuple[dict[int, bool], fl
     Returns stations whose fate is known, and a bound on any plan that treats them otherwise.
     """
     prices = [best.costs.get(stop.station, math.inf) for stop in block.stops]
-    swept = sweep(block.line, prices, best.clock, beam=max(4, _BEAM // len(block.trips)))
+    swept = sweep(block.line, prices, best.clock, must_finish=True)
     best.offer([block], [block.schedules_on(swept.stops, best.clock)])
     with contextlib.suppress(TooManyLabelsError, TimeoutError):
         if not swept.exact:

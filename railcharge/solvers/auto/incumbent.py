@@ -28,6 +28,7 @@ class Incumbent:
         self.decisions: Decisions | None = None
         self.cost = math.inf
         self.bound = self.sunk_cost
+        self._tried: set[frozenset[int]] = set()
 
     @property
     def cutoff(self) -> float:
@@ -72,7 +73,15 @@ class Incumbent:
         self.offer(blocks, timetable)
 
     def round_off(self, blocks: Sequence[Block], shares: Mapping[int, float]) -> None:
-        """Turn stations that are partly built into a plan.
+        """Turn stations that are partly built into a plan."""
+        likely = frozenset(row for row, share in shares.items() if share > 0.499)
+        if likely not in self._tried and not self.clock.expired:
+            self._tried.add(likely)
+            self.build(blocks, likely)
+            self.take_turns(blocks, {**shares, **dict.fromkeys(likely, 1.0)})
+
+    def take_turns(self, blocks: Sequence[Block], shares: Mapping[int, float]) -> None:
+        """A local search.
 
         The blocks take turns to choose, paying nothing for stations that the others use. In the
         first turn a station is the cheaper the more of it is built; then, until no block gains.

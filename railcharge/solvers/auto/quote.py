@@ -15,3 +15,7 @@ class Quote(NamedTuple):
     bound: float
     cost: float = math.inf
     schedules: tuple[Schedule, ...] = ()
+
+
+class TooManyLabelsError(Exception):
+    """An exact search would take too long: there are too many cheap stops within one range."""

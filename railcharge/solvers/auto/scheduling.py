@@ -10,8 +10,8 @@ from railcharge.model.decisions import Schedule, Service, schedule_delay_hours
 from railcharge.model.replay import first_short_stop, walk
 from railcharge.model.trips import Trip
 from railcharge.solvers.auto.cells import refine
-from railcharge.solvers.auto.curves import SWAP, Moves, cheapest_moves
-from railcharge.solvers.auto.quote import Quote
+from railcharge.solvers.auto.curves import SWAP, Moves, cheapest_way
+from railcharge.solvers.auto.quote import Quote, TooManyLabelsError
 from railcharge.solvers.options import Clock
 from railcharge.solvers.reach import emptiest, serves_in_part, strongest_schedule
 
@@ -27,7 +27,10 @@ def schedule_train(trip: Trip, built: Set[int], clock: Clock) -> Schedule | None
 def quote_on(trip: Trip, built: Set[int], clock: Clock) -> Quote:
     """The least delay on these stations, in hours."""
     prices = [0.0 if stop.station in built else math.inf for stop in trip.stops]
-    return quote_train(trip, prices, 1.0, HOURS_TOLERANCE, clock)
+    try:
+        return quote_train(trip, prices, 1.0, HOURS_TOLERANCE, clock)
+    except TooManyLabelsError:
+        return quote_train(trip, prices, 1.0, math.inf, clock)
 
 
 def quote_train(
@@ -37,12 +40,13 @@ def quote_train(
 
     An infinite tolerance asks for a good schedule and whatever bound comes with it.
     """
-    bound, moves = cheapest_moves(trip, prices, weight)
-    if bound == math.inf:
+    cost, moves, exact = cheapest_way(trip, prices, weight, must_finish=tolerance == math.inf)
+    bound = cost if exact else 0.0
+    if cost == math.inf:
         return Quote(bound)
     schedule = _on_emptiest_batteries(trip, moves)
     if not serves_in_part(trip) or first_short_stop(trip, schedule) is None:
-        return Quote(bound, bound, (schedule,))
+        return Quote(bound, cost, (schedule,))
     mended = _mend(trip, prices, weight, schedule, clock)
     quote = Quote(bound) if mended is None else _quote(trip, prices, weight, mended, bound)
     if mended is None or quote.cost - bound > tolerance:

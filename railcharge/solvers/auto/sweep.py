@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from railcharge.model.battery import NO_SHORTFALL
 from railcharge.model.trips import Trip
+from railcharge.solvers.auto.quote import TooManyLabelsError
 from railcharge.solvers.options import Clock
 
 Floats = NDArray[np.float64]
@@ -24,10 +25,7 @@ _FULL = 1e-30  # the missing charge after a swap; not 0, so that it has a logari
 _NEVER = 1e18  # hours
 _COMPARISONS_AT_ONCE = 40_000
 _MAX_LABELS = 400
-
-
-class TooManyLabelsError(Exception):
-    """An exact sweep would take too long. Fewer trains at a time need fewer labels."""
+_BEAM_PAIRS = 200  # labels times trains
 
 
 def is_plain(trip: Trip) -> bool:
@@ -92,17 +90,18 @@ class _Labels:
         )
 
 
-def sweep(line: Line, prices: Sequence[float], clock: Clock, beam: int | None = None) -> Swept:
+def sweep(line: Line, prices: Sequence[float], clock: Clock, *, must_finish: bool = False) -> Swept:
     """The stops that give the least ``prices + weights * delays``.
 
-    With a ``beam``, only that many labels are kept at a stop, and once time is up only one, so it
-    always finishes. Without, it is exact or raises ``TooManyLabelsError`` or ``TimeoutError``.
+    If it ``must_finish``, only the cheapest few labels are kept at a stop, and once time is up
+    only one. If not, it is exact or raises ``TooManyLabelsError`` or ``TimeoutError``.
     """
     start, trains = np.zeros(1, dtype=np.intp), len(line.weights)
     pool = _Labels(
         np.zeros(1), start, start, np.zeros((1, 1, trains)), np.full((1, 1, trains), _FULL)
     )
     parents, stops, exact = [0], [0], True
+    most_labels = max(4, _BEAM_PAIRS // trains) if must_finish else _MAX_LABELS
     for at in line.serving:
         if prices[at] == math.inf:
             continue
@@ -110,11 +109,9 @@ def sweep(line: Line, prices: Sequence[float], clock: Clock, beam: int | None = 
         if not len(labels.cost):
             continue
         labels.missing *= line.kept_after_wait[at]
-        labels, complete = _undominated(
-            line, labels, at, 1 if clock.expired else beam or _MAX_LABELS
-        )
+        labels, complete = _undominated(line, labels, at, 1 if clock.expired else most_labels)
         exact &= complete
-        if not (beam or exact):
+        if not (must_finish or exact):
             raise TimeoutError if clock.expired else TooManyLabelsError
         nodes = np.arange(len(parents), len(parents) + len(labels.cost))
         parents += labels.node.tolist()
