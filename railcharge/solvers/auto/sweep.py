@@ -24,7 +24,7 @@ Indices = NDArray[np.intp]
 _FULL = 1e-30  # the missing charge after a swap; not 0, so that it has a logarithm
 _NEVER = 1e18  # hours
 _COMPARISONS_AT_ONCE = 40_000
-_MAX_LABELS = 400
+_FEW_LABELS, _MAX_LABELS = 30, 400
 _BEAM_PAIRS = 200  # labels times trains
 
 
@@ -199,11 +199,14 @@ def _undominated(line: Line, labels: _Labels, at: int, most: int) -> tuple[_Labe
     labels, potential = _useful_pairs(labels, potential, swap_delay)
     if len(labels.cost) == 1:
         return labels, True
+    pairs = np.stack([labels.delay, potential])
     kept: list[Indices] = []
     count, rest = 0, np.arange(len(labels.cost))
     while len(rest) and count <= most:
         head = rest[: max(1, _COMPARISONS_AT_ONCE // (len(rest) * len(swap_delay)))]
-        unbeaten = ~_beaten(line, labels, potential, swap_delay, head, rest)
+        unbeaten = ~_beaten(
+            pairs.take(rest, axis=2), labels.cost[rest], len(head), swap_delay, line.weights
+        )
         kept.append(head[unbeaten[: len(head)]])
         count += len(kept[-1])
         rest = rest[len(head) :][unbeaten[len(head) :]]
@@ -228,23 +231,32 @@ def _useful_pairs(labels: _Labels, potential: Floats, swap_delay: Floats) -> tup
 
 
 def _beaten(
-    line: Line, labels: _Labels, potential: Floats, swap_delay: Floats, head: Indices, rest: Indices
+    pairs: Floats, cost: Floats, head: int, swap_delay: Floats, weights: Floats
 ) -> NDArray[np.bool_]:
-    """For each of ``rest``, whether an earlier one of ``head`` can catch up and cost no more."""
-    delay = labels.delay
-    lead = labels.cost[rest] - labels.cost[head, None]
-    # A cheap test first: catching up with the fullest pair alone must be affordable.
-    lowest = potential[:, rest].min(axis=0)
-    by_swap = swap_delay - np.where(potential[:, rest] == lowest, delay[:, rest], 0).max(axis=0)
-    behind = np.minimum(lowest[: len(head), None] - lowest, by_swap)
-    possible = np.maximum(behind, 0, out=behind) @ line.weights <= lead
-    possible &= head[:, None] < rest
-    ahead, after = possible.nonzero()
-    a, b = head[ahead], rest[after]
-    hours = np.maximum(
-        delay[:, None, a] - delay[None, :, b], potential[:, None, a] - potential[None, :, b]
-    ).min(axis=0)
-    hours = np.minimum(hours, swap_delay - delay[:, b]).max(axis=0)
-    beaten = np.zeros(len(rest), dtype=bool)
-    beaten[after[np.maximum(hours, 0) @ line.weights <= lead[ahead, after]]] = True
+    """For each label, whether an earlier one of the first ``head`` catches up and costs no more."""
+    delay, potential = pairs
+    lead = cost - cost[:head, None]
+    # A cheap test first: what is left of the lead after catching up with the fullest pair alone.
+    lowest = potential.min(axis=0)
+    by_swap = swap_delay - np.where(potential == lowest, delay, 0).max(axis=0)
+    behind = np.minimum(lowest[:head, None] - lowest, by_swap)
+    spare = lead - np.maximum(behind, 0, out=behind) @ weights
+    labels = np.arange(len(cost))
+    possible = (spare >= 0) & (labels[:head, None] < labels)
+    beaten = np.zeros(len(cost), dtype=bool)
+
+    def test(rivals: NDArray[np.bool_]) -> None:
+        a, b = rivals.nonzero()
+        delay_b, potential_b = pairs.take(b, axis=2)
+        hours = swap_delay - delay_b
+        for delay_a, potential_a in zip(*pairs.take(a, axis=2), strict=True):
+            np.minimum(hours, np.maximum(delay_a - delay_b, potential_a - potential_b), out=hours)
+        beaten[b[np.maximum(hours.max(axis=0), 0) @ weights <= lead[a, b]]] = True
+
+    if head > 1 and len(cost) > _FEW_LABELS:
+        # A label's likeliest rival usually settles it.
+        likeliest = possible & (spare == spare.max(axis=0))
+        test(likeliest)
+        possible &= ~(likeliest | beaten)
+    test(possible)
     return beaten
