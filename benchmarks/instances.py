@@ -34,3 +34,15 @@ def close_candidates(places: int, trains: int, spacing_km: float, seed: int = 0)
             ],
         }
     )
+
+
+def two_way(scenario: Scenario) -> Scenario:
+    """With every other train turned round."""
+    data = scenario.to_dict()
+    turned = {train["name"] for train in data["trains"][1::2]}
+    for train in data["trains"][1::2]:
+        train.update(origin=scenario.stations[-1].name, destination=scenario.stations[0].name)
+    for leg in data["legs"]:
+        if leg["train"] in turned:
+            leg["from"], leg["to"] = leg["to"], leg["from"]
+    return validate(data)

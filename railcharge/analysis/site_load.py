@@ -89,12 +89,12 @@ def load_table(loads: Sequence[SiteLoad]) -> pd.DataFrame:
         "swapped_mwh": "Swapped in (MWh)",
         "peak_rated_mw": "Peak at rating (MW)",
         "peak_drawn_mw": "Peak drawn (MW)",
+        "most_chargers": "Chargers at once",
+        "chargers": "Chargers",
+        "most_spares": "Spares at once",
+        "spares": "Spares",
         "trains_peak_rated_mw": "Trains only, at rating (MW)",
         "trains_peak_drawn_mw": "Trains only, drawn (MW)",
-        "most_chargers": "Most chargers in use",
-        "chargers": "Chargers",
-        "most_spares": "Most spares in use",
-        "spares": "Spares",
     }
     table = pd.DataFrame(map(vars, loads), columns=list(titles))
     return table.astype({"chargers": "Int64", "spares": "Int64"}).rename(columns=titles)
@@ -105,7 +105,8 @@ def load_over_time(scenario: Scenario, plan: Plan, station: str) -> pd.DataFrame
     uses = _uses(scenario, plan)[station]
     steps = np.array([hour for use in uses for hour in (use.held, use.start, use.end)])
     curves = [np.linspace(use.start, use.end, 16) for use in uses]
-    hours = np.unique(np.concatenate([steps - 1e-6, steps, *curves]))
+    margins = [steps.min() - 0.5, steps.max() + 0.5] if uses else []
+    hours = np.unique(np.concatenate([margins, steps - 1e-6, steps, *curves]))
     return pd.DataFrame({"hour": hours, **_load(uses, hours)})
 
 

@@ -1,16 +1,10 @@
-"""A train's waypoints as the text of one cell."""
+"""A train's waypoints from the text of one cell."""
 
 import contextlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from railcharge.model.names import clean_name, name_key
-
-
-def via_text(via: Sequence[str]) -> str:
-    if any(">" in name or name.startswith("[") for name in via):
-        return json.dumps(list(via), ensure_ascii=False)
-    return " > ".join(via)
 
 
 def via_names(text: str, stations: Iterable[str]) -> list[str]:

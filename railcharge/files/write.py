@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from railcharge.model.faults import InputError
 from railcharge.model.fields import COLUMNS, TABLES
+from railcharge.model.names import via_text
 from railcharge.model.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -48,8 +49,4 @@ def _json(scenario: Scenario) -> str:
 
 
 def _cell(value: object) -> object:
-    if not isinstance(value, tuple):
-        return value
-    if any(">" in name or name.startswith("[") for name in value):
-        return json.dumps(value, ensure_ascii=False)
-    return " > ".join(value)
+    return via_text(value) if isinstance(value, tuple) else value

@@ -119,7 +119,8 @@ def _search(
 ) -> tuple[Schedule, list[Gap]]:
     """Without a clock, only the emptiest batteries are served."""
     full = _State([1.0] * trip.train.batteries, None)
-    states, gaps = [full], []
+    states = [full]
+    gaps: list[Gap] = []
     for start, end in _stretches(trip, usable_stops):
         served = [after for state in states for after in _serve(state, start, trip, clock)]
         arrived = [state for each in served if (state := _run(each, trip, start, end))]

@@ -22,6 +22,8 @@ SECTIONS = {
 }
 _HOME = "plan"
 _ROUTED = "routed"
+# A table's own export would let a name such as =1+1 run as a formula. The pages offer safe ones.
+_HIDE_EXPORT = '<style>button[aria-label="Download as CSV"] {display: none}</style>'
 # Streamlit fetches an emoji or a named icon for the browser's tab from another host.
 _TAB_ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
@@ -58,6 +60,7 @@ def start_page(title: str) -> None:
         navigation()
         st.rerun()
     st.set_page_config(f"{title} · railcharge")
+    st.html(_HIDE_EXPORT)
     state.sidebar()
     background.cancel_outdated(state.scenario())
 

@@ -112,6 +112,12 @@ def test_with_no_weight_on_cost_the_least_cost_breaks_the_tie():
     assert (plan.stations, plan.objective) == (["C"], 0)
 
 
+def test_a_train_with_no_runs_still_takes_the_least_delay():
+    sites = {"B": {"chargers": 1, "spares": 0}}
+    plan = proven(line([1.5, 2], sites, train={"runs": 0}))
+    assert (plan.objective, plan.trains[0].delay_hours) == (1, approx(math.log(2) / DECAY))
+
+
 def test_a_round_trip_pays_for_a_station_once():
     stations = [
         {"name": "A", "km": 0},

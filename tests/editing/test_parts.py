@@ -1,5 +1,4 @@
 import pytest
-from railcharge.files.read import read
 
 from railcharge.editing import history
 from railcharge.editing.draft import draft_of, finish
@@ -8,9 +7,11 @@ from railcharge.editing.new_line import even_line
 from railcharge.editing.pasted import pasted_places
 from railcharge.editing.ranges import ranges
 from railcharge.editing.tables import Edits, edit_settings, edit_stations
-from railcharge.editing.via import via_names, via_text
+from railcharge.editing.via import via_names
 from railcharge.editing.waits import WaitGrid
+from railcharge.files.read import read
 from railcharge.model.faults import InputError
+from railcharge.model.names import via_text
 from railcharge.model.validate import validate
 
 STATIONS = [

@@ -59,7 +59,7 @@ def map_labels(
     }
     traces = [_text("Names", sides) | {"showlegend": False}]
     if rest := {words: "top center" for words in names.values() if words not in sides}:
-        more = f"{len(rest):,} more names (click, then zoom in)"
+        more = f"{len(rest):,} more {'name' if len(rest) == 1 else 'names'} (click, then zoom in)"
         traces.append(_text(more, rest) | {"visible": "legendonly"})
     return traces
 

@@ -1,5 +1,6 @@
 """Fills in the report. It carries Plotly within it, so it opens with no internet."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +19,8 @@ from railcharge.model.plan import Plan, TrainPlan
 from railcharge.model.scenario import Scenario
 
 _STOPS_ACROSS_A_PAGE = 7
+# A longer trip's timeline cannot be read at the width of a page, and takes megabytes.
+_MOST_STOPS_IN_A_CHART = 120
 
 
 def report_html(scenario: Scenario, plan: Plan) -> str:
@@ -34,10 +37,7 @@ def report_html(scenario: Scenario, plan: Plan) -> str:
         width_px=WIDTH_PX,
         map=_chart(route_map(scenario, plan)),
         stations=_stations(scenario, plan),
-        trains=[
-            (train, _chart(timeline(scenario, plan, [train.name])), _schedule(plan, train))
-            for train in plan.trains
-        ],
+        trains=list(_trains(scenario, plan)),
         loads=load_table(site_loads(scenario, plan)),
         overloads=overloads(scenario, plan),
         inputs=_inputs(scenario),
@@ -52,6 +52,13 @@ def _chart(figure: go.Figure) -> str:
     config = {"displayModeBar": False}
     html: str = figure.to_html(include_plotlyjs=False, full_html=False, config=config)
     return html
+
+
+def _trains(scenario: Scenario, plan: Plan) -> Iterator[tuple[TrainPlan, str, list[pd.DataFrame]]]:
+    for train in plan.trains:
+        drawn = len(train.stops) <= _MOST_STOPS_IN_A_CHART
+        chart = _chart(timeline(scenario, plan, [train.name])) if drawn else ""
+        yield train, chart, _schedule(plan, train)
 
 
 def _stations(scenario: Scenario, plan: Plan) -> pd.DataFrame:

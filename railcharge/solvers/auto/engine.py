@@ -12,6 +12,7 @@ from railcharge.solvers.auto.blocks import Block, form_blocks, route_of
 from railcharge.solvers.auto.fleet import Floats
 from railcharge.solvers.auto.incumbent import Incumbent
 from railcharge.solvers.auto.quote import TooManyLabelsError
+from railcharge.solvers.auto.scheduling import schedule_train
 from railcharge.solvers.auto.sweep import is_plain, sweep
 from railcharge.solvers.options import Clock, Options, Outcome
 
@@ -29,9 +30,11 @@ def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> O
         gap = _GAP_FOR_MANY_STOPS
     best = Incumbent(problem, gap, clock, report)
     _search(best)
-    if best.decisions and 0 in (problem.cost_weight, problem.delay_weight) and not clock.expired:
-        return Outcome(_break_ties(best, best.decisions), best.bound)
-    return Outcome(best.decisions, best.bound)
+    if (decisions := best.decisions) is None:
+        return Outcome(None)
+    if 0 in (problem.cost_weight, problem.delay_weight) and not clock.expired:
+        decisions = _break_ties(best, decisions)
+    return Outcome(_hurry_uncounted_trains(problem, decisions, clock), best.bound)
 
 
 def _search(best: Incumbent) -> None:
@@ -60,6 +63,8 @@ def _search(best: Incumbent) -> None:
     except TooManyLabelsError:
         if not large:
             _advance(blocks, best)
+    # Blocks that chose at prices may have passed by stations that others had built anyway.
+    best.build(blocks, best.decisions.stations | problem.required)
 
 
 def _stop_count(problem: Problem) -> int:
@@ -127,3 +132,12 @@ def _break_ties(first: Incumbent, decisions: Decisions) -> Decisions:
     blocks = form_blocks(problem, 1)
     as_good = first.offer(blocks, second.timetable(blocks)) <= first.cost * (1 + 1e-9)
     return second.decisions if as_good and second.decisions else decisions
+
+
+def _hurry_uncounted_trains(problem: Problem, decisions: Decisions, clock: Clock) -> Decisions:
+    """A train with no runs adds nothing to the objective, but should not dawdle for that."""
+    built, schedules = decisions.stations | problem.required, list(decisions.schedules)
+    for row, trip in enumerate(problem.trips):
+        if not trip.train.runs and not clock.expired:
+            schedules[row] = schedule_train(trip, built, clock) or schedules[row]
+    return replace(decisions, schedules=tuple(schedules))

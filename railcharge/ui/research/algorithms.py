@@ -42,7 +42,7 @@ def show_algorithms(scenario: Scenario) -> None:
         show_table(shown.rename(columns=titles), "algorithms", number_format="%.3f")
     st.caption(
         f"Each algorithm has up to {options.time_limit:g} s on the open scenario; change that under "
-        "Advanced on the Plan page. Every objective is that of the plan replayed on the true curve."
+        "Advanced on the Plan page. Objectives are those of the plans on the true charge curve."
     )
 
 

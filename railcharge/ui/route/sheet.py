@@ -30,8 +30,6 @@ window.railchargeKeys ??= event => {
 }
 document.addEventListener("keydown", window.railchargeKeys, true)
 </script>"""
-# The grid's own export would let a name such as =1+1 run as a formula.
-_HIDE_EXPORT = '<style>button[aria-label="Download as CSV"] {display: none}</style>'
 
 
 @dataclass(frozen=True)
@@ -85,7 +83,7 @@ def show_sheet(name: str, view: Callable[[Draft], Table]) -> Sheet:
 
 
 def mend_grids() -> None:
-    st.html(_HIDE_EXPORT + _KEEP_QUICK_TYPING, unsafe_allow_javascript=True)
+    st.html(_KEEP_QUICK_TYPING, unsafe_allow_javascript=True)
 
 
 def collect_edits() -> None:

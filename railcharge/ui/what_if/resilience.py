@@ -43,12 +43,14 @@ def _outage_sentence(outages: list[Outage], trains: int) -> str:
         return "No station is built, so none can fail."
     if critical := [outage for outage in outages if outage.stranded]:
         worst = max(critical, key=lambda outage: len(outage.stranded))
-        which = "any one" if len(critical) == len(outages) else f"any one of {len(critical)}"
-        return (
-            f"Losing {which} of the {counted(len(outages), 'built station')} strands a train. "
-            f"Without {worst.station}, {len(worst.stranded)} of {counted(trains, 'train')} "
-            "cannot get through."
+        if len(outages) == 1:
+            return f"Losing {worst.station} strands {counted(len(worst.stranded), 'train')}."
+        text = (
+            f"At {len(critical)} of the {len(outages)} built stations, a failure strands a train."
         )
+        if trains > 1:
+            text += f" The worst, {worst.station}, strands {len(worst.stranded)} of {trains}."
+        return text
     worst = max(outages, key=_extra_hours)
     return (
         f"No single failure strands a train. The worst, {worst.station}, adds "

@@ -25,7 +25,7 @@ def show_sensitivity(scenario: Scenario) -> None:
     swept, unit = INPUTS[name], scenario.settings.cost_unit
     labels = [_label(scenario, swept.counted, value) for value in values]
     with lead:
-        answer(_sentence(points, labels))
+        answer(_sentence(points, labels, unit))
         warn_if_unproven(all(point.plan is None or point.plan.proven for point in points))
     figures = {"setup_cost": f"Setup cost ({unit})", "delay_hours": "Delay, all runs (h)"}
     for column, (field, title) in zip(st.columns(2), figures.items(), strict=True):
@@ -73,18 +73,17 @@ def _label(scenario: Scenario, counted: bool, value: int) -> str:
     return str(counts.pop() + value) if len(counts) == 1 else f"{value:+d}".replace("-", "−")
 
 
-def _sentence(points: list[Point], labels: list[str]) -> str:
-    without = [
-        label
+def _sentence(points: list[Point], labels: list[str], unit: str) -> str:
+    costs = {
+        label: point.plan.setup_cost if point.plan else None
         for point, label in zip(points, labels, strict=True)
-        if not (point.plan and point.plan.found)
-    ]
-    if len(without) == len(points):
+    }
+    if not (found := [(label, cost) for label, cost in costs.items() if cost is not None]):
         return "There is no plan anywhere in this range."
+    (first, first_cost), (last, last_cost) = found[0], found[-1]
+    text = f"Setup cost is {first_cost:,.1f} {unit} at {first}"
+    text += f", and {last_cost:,.1f} at {last}." if last != first else "."
     steady = always_chosen(points)
-    chosen = (
-        f"{listed(steady)} {'is' if len(steady) == 1 else 'are'}" if steady else "No station is"
-    )
-    if not without:
-        return f"{chosen} chosen throughout."
-    return f"{chosen} chosen wherever there is a plan. There is none at {listed(without)}."
+    text += f" Chosen throughout: {listed(steady)}." if steady else " No station is always chosen."
+    without = [label for label, cost in costs.items() if cost is None]
+    return f"{text} There is no plan at {listed(without)}." if without else text

@@ -25,7 +25,8 @@ def show_sites(scenario: Scenario) -> None:
         f"objective of {best.objective:,.2f}. Require or exclude a site on the Plan page."
     )
     warn_if_unproven(all(value.proven for value in values))
-    show_table(_table(values, scenario.settings.cost_unit), "sites")
+    if values:
+        show_table(_table(values, scenario.settings.cost_unit), "sites")
 
 
 def _sentence(values: list[SiteValue], cost_unit: str) -> str:
@@ -40,6 +41,8 @@ def _sentence(values: list[SiteValue], cost_unit: str) -> str:
         if (price := nearest.break_even_cost or 0.0) > 0:
             text += f", and it would be chosen below {price:,.2f} {cost_unit}"
         parts.append(f"{text}.")
+    if not any(value.built for value in values):
+        return "No station needs to be built."
     return " ".join(parts) or "Every site that may be built is in the best plan."
 
 

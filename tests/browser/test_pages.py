@@ -1,0 +1,39 @@
+"""Every page opens by its own link. CI runs this file against the installed wheel too."""
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import press_button, see, settle
+
+ANSWERS = {
+    "site_load": "needs the largest connection",
+    "plan": "Build 3 stations (Station 1, Station 2 and Station 4) for 73.19 M$",
+    "route": "Build 3 stations",
+    "sites": "The nearest miss is Station 3",
+    "trade_off": "to 4 stations for 29.02 M$ more",
+    "sensitivity": "There is no plan at 60%",
+    "resilience": "a failure strands a train",
+    "compare": "There is only one scenario so far",
+    "algorithms": "Run all four",
+    "study": "Run the study",
+}
+
+
+def test_each_page_opens_by_its_link_and_leads_with_its_answer(server, page):
+    url = server.start()
+    for name, answer in ANSWERS.items():
+        page.goto(f"{url}/{name}")
+        see(page, answer)
+        settle(page)
+        expect(page.get_by_test_id("stSidebarNav").get_by_role("link")).to_have_count(len(ANSWERS))
+
+
+def test_the_examples_map_and_theme_are_there(server, page):
+    page.goto(server.start())
+    see(page, "Proven optimal")
+    download = page.get_by_role("button", name="Download").first
+    expect(download).to_have_css("background-color", "rgb(0, 122, 90)")
+    press_button(page, "Sydney to Perth")
+    see(page, "Build 6 stations")
+    route_map = page.locator(".st-key-map")
+    expect(route_map.get_by_text("Kalgoorlie")).to_be_visible()
+    expect(route_map.locator("path.js-fill")).to_have_count(1)

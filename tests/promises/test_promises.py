@@ -1,0 +1,95 @@
+"""What programs and stored files rely on. Add to these; never change or remove what is here."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import railcharge
+from railcharge.cli.arguments import build_parser, parse
+from railcharge.files.read import read_plan
+from railcharge.model.fields import COLUMNS
+from railcharge.solvers.options import ALGORITHMS
+from railcharge.ui.shell import SECTIONS
+from tests.scenarios import ROOT
+
+STORED = Path(__file__).parent / "format-1"
+PARAMETERS = {
+    "load": ["paths"],
+    "solve": ["scenario", "algorithm", "cost_weight", "delay_weight", "time_limit", "gap"],
+    "check": ["scenario", "plan"],
+}
+COMMANDS = [
+    "",
+    "--port 9000",
+    "serve --host 0.0.0.0 --port 9000 --no-browser",
+    "solve a.csv b.csv --algorithm bd --cost-weight 1 --delay-weight 2 --time-limit 3 --gap 0.1",
+    "solve a.csv --json --out p.xlsx --soc-cells 5 --hour-segments 5 --no-extra-cuts --seed 1",
+    "check a.csv b.csv --plan p.json",
+    "convert a.csv b.csv --out s.json",
+    "frontier a.csv b.csv --json",
+    "generate --places 6 --trains 2 --seed 1 --out s.json",
+    "study --sizes 6 15 --instances 2 --algorithms auto pla fa bd --time-limit 5 --out folder",
+]
+PAGES = "plan route sites trade_off sensitivity resilience site_load compare algorithms study"
+
+
+def holds(now, then):
+    """Whether everything that was stored is still there."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_the_python_api(name):
+    parameters = list(inspect.signature(getattr(railcharge, name)).parameters.values())
+    count = len(PARAMETERS[name])
+    assert [parameter.name for parameter in parameters[:count]] == PARAMETERS[name]
+    assert all(parameter.default is not parameter.empty for parameter in parameters[count:])
+
+
+def test_bad_input_raises_a_value_error():
+    with pytest.raises(railcharge.InputError) as raised:
+        railcharge.load(STORED / "missing.json")
+    assert isinstance(raised.value, ValueError)
+
+
+@pytest.mark.parametrize("line", COMMANDS)
+def test_the_commands_and_flags(line):
+    words = line.split()
+    assert parse(words).command == (words[0] if line[:1].isalpha() else "serve")
+
+
+def test_the_defaults():
+    solve, serve = parse(["solve", "a.csv"]), parse([])
+    assert (solve.algorithm, solve.time_limit, serve.host) == ("auto", 60, "127.0.0.1")
+    assert build_parser().parse_args(["study", "--out", "x"]).algorithms == tuple(ALGORITHMS)
+
+
+def test_the_page_routes():
+    routes = {name for pages in SECTIONS.values() for name in pages}
+    assert set(PAGES.split()) <= routes == {path.stem for path in (ROOT / "pages").glob("*.py")}
+
+
+@pytest.mark.parametrize("file", ["scenario.json", "scenario.xlsx"])
+def test_a_stored_scenario_opens_whole(file):
+    stored = json.loads((STORED / "scenario.json").read_text(encoding="utf-8"))
+    assert holds(railcharge.load(STORED / file).to_dict(), stored)
+
+
+def test_the_stored_scenario_uses_every_field():
+    stored = json.loads((STORED / "scenario.json").read_text(encoding="utf-8"))
+    stored["settings"] = [stored["settings"]]
+    assert all({key for row in stored[t] for key in row} == set(COLUMNS[t]) for t in COLUMNS)
+
+
+def test_a_stored_plan_opens_whole_and_still_means_the_same():
+    scenario, plan = railcharge.load(STORED / "scenario.json"), read_plan(STORED / "plan.json")
+    assert holds(plan.to_dict(), json.loads((STORED / "plan.json").read_text(encoding="utf-8")))
+    assert railcharge.check(scenario, plan) == []
+    assert railcharge.solve(scenario).objective == approx(plan.objective, rel=2e-4)

@@ -1,0 +1,97 @@
+"""The what-if and research pages, without a browser."""
+
+import json
+import os
+from functools import partial
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from railcharge.analysis.sites import with_status
+from railcharge.analysis.study.design import Design
+from railcharge.analysis.study.runner import Study
+from tests.scenarios import ROOT, example, line
+from tests.waiting import until
+
+QUESTIONS = ["sites", "trade_off", "sensitivity", "resilience", "site_load"]
+
+
+def opened(page, *scenarios):
+    folder = Path(os.environ["RAILCHARGE_HOME"]) / "scenarios"
+    folder.mkdir()
+    for count, scenario in enumerate(scenarios):
+        path = folder / f"{count}.json"
+        path.write_text(json.dumps(scenario.to_dict()))
+        os.utime(path, (1e9 + count, 1e9 + count))
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60).run()
+    return app.switch_page(f"pages/{page}.py").run()
+
+
+def answers(app):
+    def shown(app):
+        assert not app.run().exception
+        return [each.value.replace("\\", "") for each in app.subheader]
+
+    return until(partial(shown, app))
+
+
+@pytest.mark.parametrize("page", QUESTIONS)
+def test_an_impossible_scenario_gets_an_answer_too(page):
+    assert "no plan" in answers(opened(page, line([9, 9])))[0].lower()
+
+
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("sites", "No station needs to be built"),
+        ("trade_off", "There is no trade-off"),
+        ("sensitivity", "Setup cost is 0.0"),
+        ("resilience", "No station is built"),
+        ("site_load", "No train is served"),
+    ],
+)
+def test_so_does_a_route_that_needs_no_station(page, words):
+    assert words in answers(opened(page, line([1])))[0]
+
+
+def test_the_battery_count_can_be_swept():
+    app = opened("sensitivity", example())
+    app.selectbox("swept").set_value("battery_count").run()
+    assert answers(app)[0].endswith("There is no plan at 1 and 2.")
+
+
+def test_two_scenarios_are_compared():
+    other = with_status(example(), {"Station 3": "required"}).model_copy(update={"name": "Forced"})
+    app = opened("compare", example(), other)
+    assert "Forced gains Station 3" in answers(app)[0]
+    assert app.dataframe[-1].value.to_numpy().tolist() == [
+        ["Station 3: Status", "candidate", "required"]
+    ]
+
+
+def test_the_algorithms_are_compared_in_one_click():
+    app = opened("algorithms", example())
+    app.button("start algorithms").click()
+    assert answers(app)[0].startswith("Automatic proves 94.52")
+    assert app.dataframe[0].value["Stations"].tolist() == [3, 3, 3, 3]
+
+
+def test_a_study_runs_on_the_page():
+    app = opened("study", example())
+    app.multiselect[0].set_value([6])
+    app.multiselect[1].set_value(["auto"])
+    app.number_input[0].set_value(1).run()
+    assert app.button[0].label == "Run the study (2 runs)"
+    app.button[0].click()
+    assert answers(app)[0].startswith("Objective, on average: auto")
+
+
+def test_a_finished_folder_is_loaded(tmp_path):
+    results = Study(Design((6,), 1, ("auto", "fa"), 5.0, (3.0,)), tmp_path).result()
+    app = opened("study", example())
+    app.radio("study").set_value("A finished folder").run()
+    app.text_input[0].set_value(str(tmp_path / "nothing")).run()
+    assert "holds no study" in app.error[0].value
+    app.text_input[0].set_value(str(tmp_path))
+    assert f"auto {results['objective'][0]:,.2f}" in answers(app)[0]
