@@ -41,8 +41,9 @@ def show_algorithms(scenario: Scenario) -> None:
         shown = table.assign(gap=100 * table["gap"]).astype({"stations": "Int64"})[list(titles)]
         show_table(shown.rename(columns=titles), "algorithms", number_format="%.3f")
     st.caption(
-        f"Each algorithm has up to {options.time_limit:g} s on the open scenario; change that under "
-        "Advanced on the Plan page. Objectives are those of the plans on the true charge curve."
+        f"Each algorithm has up to {options.time_limit:g} s on the open scenario; change that "
+        "under Advanced on the Plan page. Objectives are those of the plans on the true charge "
+        "curve."
     )
 
 
