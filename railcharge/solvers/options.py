@@ -89,6 +89,10 @@ class Clock:
     def expired(self) -> bool:
         return self.left_seconds == 0
 
+    def part(self, share: float) -> "Clock":
+        """A clock for this share of the time left."""
+        return Clock(max(1e-9, share * self.left_seconds))
+
     def check(self) -> None:
         """For searches that have nothing to show when they are cut short."""
         if self.expired:

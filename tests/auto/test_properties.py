@@ -115,10 +115,20 @@ def test_where_labels_multiply_there_is_still_a_plan_and_a_true_bound(monkeypatc
     scenario = close_candidates(40, 6, 40)
     optimum = solve(scenario).objective
     monkeypatch.setattr(sweep, "_MAX_LABELS", 1)
+    monkeypatch.setattr(engine, "_PAIRS_FOR_A_PROOF", 6)
     monkeypatch.setattr(sweep, "_BEAM_PAIRS", 1)
     plan = solve(scenario)
     assert (plan.status, check(scenario, plan)) == ("feasible", [])
     assert 0.9 * optimum < plan.bound <= optimum <= plan.objective + 1e-9
+
+
+def test_one_route_is_proven_with_more_labels_than_pricing_may_use(monkeypatch):
+    scenario = close_candidates(40, 6, 40)
+    optimum = solve(scenario).objective
+    monkeypatch.setattr(sweep, "_MAX_LABELS", 1)
+    monkeypatch.setattr(sweep, "_BEAM_PAIRS", 1)
+    plan = solve(scenario)
+    assert (plan.status, plan.objective) == ("optimal", approx(optimum))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -3,9 +3,10 @@
 import contextlib
 import math
 from dataclasses import replace
+from functools import partial
 
-from railcharge.model.decisions import Decisions
-from railcharge.model.progress import Report
+from railcharge.model.decisions import Decisions, schedule_delay_hours
+from railcharge.model.progress import Report, report_nothing
 from railcharge.model.trips import Problem
 from railcharge.solvers.auto.ascent import ascend
 from railcharge.solvers.auto.blocks import Block, form_blocks, route_of
@@ -17,6 +18,9 @@ from railcharge.solvers.auto.sweep import is_plain, sweep
 from railcharge.solvers.options import Clock, Options, Outcome
 
 _MOST_STATIONS_TO_PROBE = 60
+# One exact sweep is the whole proof for one route, so it may go far: labels times trains at a
+# stop, and the share of the time left. The rest of the time is for a bound, should it give up.
+_PAIRS_FOR_A_PROOF, _TIME_FOR_A_PROOF = 20_000, 0.8
 # On long routes that are not plain the last digit of the proof costs more than it tells.
 _MANY_STOPS, _GAP_FOR_MANY_STOPS = 1000, 1e-3
 # How much the weight that is 0 counts when it only breaks ties.
@@ -93,7 +97,9 @@ def _sweep_one_route(block: Block, best: Incumbent) -> tuple[dict[int, bool], fl
     best.offer([block], [block.schedules_on(swept.stops, best.clock)])
     with contextlib.suppress(TooManyLabelsError, TimeoutError):
         if not swept.exact:
-            swept = sweep(block.line, prices, best.clock)
+            patience = best.clock.part(_TIME_FOR_A_PROOF)
+            labels = _PAIRS_FOR_A_PROOF // len(block.trips)
+            swept = sweep(block.line, prices, patience, most_labels=labels)
             best.offer([block], [block.schedules_on(swept.stops, best.clock)])
         best.prove(best.sunk_cost + swept.cost)
         if best.decisions and not best.settled and len(prices) <= _MOST_STATIONS_TO_PROBE:
@@ -125,7 +131,7 @@ def _break_ties(first: Incumbent, decisions: Decisions) -> Decisions:
         cost_weight=problem.cost_weight or _TIE_BREAK * problem.delay_weight / typical_cost,
         delay_weight=problem.delay_weight or _TIE_BREAK * problem.cost_weight * typical_cost,
     )
-    second = Incumbent(nudged, first.gap * _TIE_BREAK, first.clock, lambda progress: None)
+    second = Incumbent(nudged, first.gap * _TIE_BREAK, first.clock, report_nothing)
     blocks = form_blocks(nudged, 1)
     second.offer(blocks, first.timetable(blocks))
     _search(second)
@@ -135,9 +141,11 @@ def _break_ties(first: Incumbent, decisions: Decisions) -> Decisions:
 
 
 def _hurry_uncounted_trains(problem: Problem, decisions: Decisions, clock: Clock) -> Decisions:
-    """A train with no runs adds nothing to the objective, but should not dawdle for that."""
+    """A train whose delay adds nothing to the objective should not dawdle for that."""
     built, schedules = decisions.stations | problem.required, list(decisions.schedules)
     for row, trip in enumerate(problem.trips):
-        if not trip.train.runs and not clock.expired:
-            schedules[row] = schedule_train(trip, built, clock) or schedules[row]
+        if not (problem.delay_weight and trip.train.runs) and not clock.expired:
+            known = schedules[row]
+            found = schedule_train(trip, built, clock) or known
+            schedules[row] = min(known, found, key=partial(schedule_delay_hours, trip))
     return replace(decisions, schedules=tuple(schedules))

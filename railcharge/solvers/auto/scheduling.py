@@ -15,8 +15,10 @@ from railcharge.solvers.auto.quote import Quote, TooManyLabelsError
 from railcharge.solvers.options import Clock
 from railcharge.solvers.reach import emptiest, serves_in_part, strongest_schedule
 
-HOURS_TOLERANCE = 1e-3
+HOURS_TOLERANCE = 0.01  # the last digit shown; battery by battery, the next costs 100 times more
 _ROUNDING = 1e-11
+# Cells multiply where delay counts for next to nothing beside the prices, as in a tie-break.
+_FINEST_SHARE_OF_PRICES = 2e-6
 
 
 def schedule_train(trip: Trip, built: Set[int], clock: Clock) -> Schedule | None:
@@ -119,6 +121,8 @@ def _battery_by_battery(
     if tolerance == math.inf:
         # Close enough for shortening to finish the job.
         tolerance = 0.02 * weight * len(known.schedules[0]) + _ROUNDING
+    paid = sum(prices[at] for at in known.schedules[0])
+    tolerance = max(tolerance, _FINEST_SHARE_OF_PRICES * paid)
     refined = refine(trip, prices, weight, known, tolerance, clock)
     return _quote(trip, prices, weight, _shortened(trip, refined.schedules[0]), refined.bound)
 

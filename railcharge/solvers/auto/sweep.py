@@ -90,18 +90,28 @@ class _Labels:
         )
 
 
-def sweep(line: Line, prices: Sequence[float], clock: Clock, *, must_finish: bool = False) -> Swept:
+def sweep(
+    line: Line,
+    prices: Sequence[float],
+    clock: Clock,
+    *,
+    must_finish: bool = False,
+    most_labels: int | None = None,
+) -> Swept:
     """The stops that give the least ``prices + weights * delays``.
 
     If it ``must_finish``, only the cheapest few labels are kept at a stop, and once time is up
-    only one. If not, it is exact or raises ``TooManyLabelsError`` or ``TimeoutError``.
+    only one. If not, it is exact, or raises ``TimeoutError``, or ``TooManyLabelsError`` if a
+    stop has over ``most_labels``.
     """
     start, trains = np.zeros(1, dtype=np.intp), len(line.weights)
     pool = _Labels(
         np.zeros(1), start, start, np.zeros((1, 1, trains)), np.full((1, 1, trains), _FULL)
     )
     parents, stops, exact = [0], [0], True
-    most_labels = max(4, _BEAM_PAIRS // trains) if must_finish else _MAX_LABELS
+    if must_finish:
+        most_labels = max(4, _BEAM_PAIRS // trains)
+    most_labels = most_labels or _MAX_LABELS
     for at in line.serving:
         if prices[at] == math.inf:
             continue

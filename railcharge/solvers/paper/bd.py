@@ -19,7 +19,7 @@ from railcharge.solvers.paper.search import (
 from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, Solution
 from railcharge.solvers.paper.start import quicker, rounded_solutions, simple_calls, solution_on
 from railcharge.solvers.paper.subproblem import Cut, Subproblem
-from railcharge.solvers.paper.time_shares import building_clock, share_of
+from railcharge.solvers.paper.time_shares import building_clock
 
 _MASTER_GAP = 0.005
 # Shares of the time left: for all the rounds on the relaxed master, and for one whole master.
@@ -58,14 +58,14 @@ class Benders:
         ]
 
     def run(self) -> None:
-        hints = self.run_relaxed_rounds(share_of(self.clock, _RELAXED_SHARE))
+        hints = self.run_relaxed_rounds(self.clock.part(_RELAXED_SHARE))
         share = _MASTER_SHARE
         if self.closed:
             return
         for hint in hints:
             self.keep(hint)
         while not self.clock.expired:
-            master_clock = share_of(self.clock, share)
+            master_clock = self.clock.part(share)
             best = self.findings.best(self.goal)
             verdict = run_cbc(self.master, best, min(_MASTER_GAP, self.gap / 2), master_clock)
             if verdict.infeasible:

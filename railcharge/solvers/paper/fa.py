@@ -20,7 +20,7 @@ from railcharge.solvers.paper.search import (
 )
 from railcharge.solvers.paper.solution import Calls, Goal, Solution, can_hop
 from railcharge.solvers.paper.start import quicker, simple_calls, simple_solutions
-from railcharge.solvers.paper.time_shares import OutOfTimeError, building_clock, share_of
+from railcharge.solvers.paper.time_shares import OutOfTimeError, building_clock
 
 _STOPPED = "Time ran out before enough stations were picked, so the plan is only a simple start."
 _NONE_LEFT = (
@@ -74,7 +74,7 @@ def _schedule_trains(
         trip, start = trips[train], starts[train]
         report(Progress(f"Scheduling train {len(found) + 1} of {len(trips)}", clock.share_used))
         trains_left = len(trips) - len(found)
-        own_clock = share_of(clock, 1 / trains_left if start is not None else 1 / 3)
+        own_clock = clock.part(1 / trains_left if start is not None else 1 / 3)
         calls, least_hours = _schedule_train(problem, trip, start, slack_hours, options, own_clock)
         if calls is None:
             return None

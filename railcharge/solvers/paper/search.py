@@ -16,7 +16,7 @@ from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.formulation import Formulation
 from railcharge.solvers.paper.rectangle import Grid
 from railcharge.solvers.paper.solution import Goal, Solution
-from railcharge.solvers.paper.time_shares import OutOfTimeError, share_of
+from railcharge.solvers.paper.time_shares import OutOfTimeError
 from railcharge.solvers.paper.true_curve import decisions_from
 
 NO_SOLUTION = (
@@ -111,7 +111,7 @@ def search_with_tie_break(
 
     goal = Goal(problem.cost_weight, problem.delay_weight)
     has_ties = not (goal.cost_weight and goal.delay_weight)
-    findings = search(goal, starts, share_of(clock, 0.5) if has_ties else clock)
+    findings = search(goal, starts, clock.part(0.5) if has_ties else clock)
     if has_ties and (best := findings.best(goal)):
         if goal.cost_weight:
             goal = Goal(0.0, 1.0, max_setup_cost=best.setup_cost)

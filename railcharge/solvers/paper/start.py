@@ -21,7 +21,6 @@ from railcharge.solvers.paper.solution import (
     waypoints,
     within_range,
 )
-from railcharge.solvers.paper.time_shares import share_of
 
 _STARTING_SHARE = 0.2
 _KEPT_ATTEMPTS = 4
@@ -39,7 +38,7 @@ class _Attempt(NamedTuple):
 def simple_solutions(problem: Problem, grid: Grid, clock: Clock) -> list[Solution]:
     """On few stations, thinned in two ways, and on them all; fewer of these if time is short."""
     dearest_first = sorted(problem.costs, key=problem.costs.__getitem__, reverse=True)
-    patience = share_of(clock, _STARTING_SHARE)
+    patience = clock.part(_STARTING_SHARE)
     found: list[Solution] = []
     # With no order to thin them in, every station is kept.
     for order in dearest_first, list(problem.costs), []:
