@@ -5,7 +5,7 @@ corner; if there is none, they are neighbours. So no corner is missed, and none 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -72,32 +72,41 @@ def frontier(scenario: Scenario, report: Report = report_nothing) -> Frontier:
     proofs: list[bool] = []
 
     def solve_at(cost_weight: float, delay_weight: float) -> Plan:
-        report(Progress(f"Solve {len(proofs) + 1}: {len(_hull(points))} corners so far"))
         plan = solve(with_settings(scenario, cost_weight=cost_weight, delay_weight=delay_weight))
         proofs.append(plan.proven)
         if plan.setup_cost is not None and plan.delay_hours is not None:
             points.append(_Point(plan.setup_cost, plan.delay_hours, plan.stations))
         return plan
 
-    cheapest = solve_at(1, 0)
+    report(Progress("Finding the cheapest plan"))
+    cheapest = replace(solve_at(1, 0), trains=[])
     if cheapest.found:
+        report(Progress("Finding the least delay"))
         solve_at(0, 1)
     tried: set[float] = set()
-    while untried := [ratio for ratio in _tie_ratios(_hull(points)) if ratio not in tried]:
-        tried.add(ratio := untried[0])
+    while True:
+        hull = _hull(points)
+        found = Frontier(_corners(hull), all(proofs), cheapest)
+        untried = [pair for pair in pairwise(hull) if _tie_ratio(*pair) not in tried]
+        if not untried:
+            return found
+        report(Progress(f"Solve {len(proofs) + 1}: {len(hull)} corners so far", so_far=found))
+        # The widest gap first, so that the shape shows early.
+        tried.add(ratio := _tie_ratio(*max(untried, key=lambda pair: _area(*pair))))
         solve_at(1 / max(1, ratio), min(1, ratio))
-    hull = _hull(points)
-    ranges = pairwise([0.0, *_tie_ratios(hull), math.inf])
-    corners = [Corner(*point, *span) for point, span in zip(hull, ranges, strict=False)]
-    return Frontier(corners, all(proofs), cheapest)
+
+
+def _corners(hull: list[_Point]) -> list[Corner]:
+    ranges = pairwise([0.0, *(_tie_ratio(*pair) for pair in pairwise(hull)), math.inf])
+    return [Corner(*point, *span) for point, span in zip(hull, ranges, strict=False)]
+
+
+def _area(cheaper: _Point, quicker: _Point) -> float:
+    return (quicker.cost - cheaper.cost) * (cheaper.delay - quicker.delay)
 
 
 def _tie_ratio(cheaper: _Point, quicker: _Point) -> float:
     return (quicker.cost - cheaper.cost) / (cheaper.delay - quicker.delay)
-
-
-def _tie_ratios(hull: list[_Point]) -> list[float]:
-    return [_tie_ratio(*pair) for pair in pairwise(hull)]
 
 
 def _hull(points: list[_Point]) -> list[_Point]:

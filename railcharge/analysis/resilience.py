@@ -46,12 +46,14 @@ def resilience(
 ) -> Resilience:
     problem = build_problem(scenario)
     built = {row for row in problem.costs if problem.name(row) in stations}
+    margins = [_margin(problem, trip, built) for trip in problem.trips]
     usual = [_best_on(trip, built) for trip in problem.trips]
-    outages = []
+    outages: list[Outage] = []
     for done, station in enumerate(sorted(built)):
-        report(Progress(f"Outage {done + 1} of {len(built)}", done / len(built)))
+        so_far = Resilience([*outages], margins) if outages else None
+        report(Progress(f"Outage {done + 1} of {len(built)}", done / len(built), so_far))
         outages.append(_outage(problem, built, station, usual))
-    return Resilience(outages, [_margin(problem, trip, built) for trip in problem.trips])
+    return Resilience(outages, margins)
 
 
 def _best_on(trip: Trip, built: Set[int]) -> Quote:

@@ -127,9 +127,9 @@ def varied(scenario: Scenario, name: str, value: float) -> Scenario:
 def sweep_input(
     scenario: Scenario, name: str, values: Sequence[float], report: Report = report_nothing
 ) -> list[Point]:
-    points = []
+    points: list[Point] = []
     for done, value in enumerate(values):
-        report(Progress(f"Value {done + 1} of {len(values)}", done / len(values)))
+        report(Progress(f"Value {done + 1} of {len(values)}", done / len(values), [*points]))
         try:
             points.append(Point(value, replace(solve(varied(scenario, name, value)), trains=[])))
         except InputError as error:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railcharge.analysis.changes import with_rows
 from railcharge.model.plan import Plan
@@ -42,12 +42,13 @@ def unconstrained(scenario: Scenario) -> Scenario:
 def site_values(
     scenario: Scenario, report: Report = report_nothing
 ) -> tuple[Plan, list[SiteValue]]:
-    """The best plan and, if there is one, a value for each site that has a cost."""
-    best = solve(scenario)
+    """The best plan less its timetable and, if there is one, a value for each site with a cost."""
+    best = replace(solve(scenario, report=report), trains=[])
     sites = [station for station in scenario.stations if station.cost is not None and best.found]
-    values = []
+    values: list[SiteValue] = []
     for done, site in enumerate(sites):
-        report(Progress(f"Site {done + 1} of {len(sites)}", done / len(sites)))
+        so_far = (best, [*values]) if values else None
+        report(Progress(f"Site {done + 1} of {len(sites)}", done / len(sites), so_far))
         status = "excluded" if site.name in best.stations else "required"
         values.append(_value(site, best, solve(with_status(scenario, {site.name: status}))))
     return best, values

@@ -20,12 +20,16 @@ _KEPT = Category("Built in both", palette.BUILT)
 _GAINED = Category("Gained", palette.CHARGE, "triangle-up", 17)
 _LOST = Category("Lost", palette.TROUBLE, "triangle-down", 17)
 _ROW_PX = 26
+_FEW_CORNERS = 50
 
 
 def trade_off(
-    corners: Sequence[Corner], cost_unit: str, cost_weight: float, best: Corner
+    corners: Sequence[Corner], cost_unit: str, cost_weight: float, best: Corner | None
 ) -> go.Figure:
-    """The corners are the first trace, in order, so that a click can be traced to one."""
+    """The corners are the first trace, in order, so that a click can be traced to one.
+
+    There is no ``best`` while corners are missing, and then none says where it wins.
+    """
     unit, figure = escape(cost_unit), new_figure(340)
     figure.add_scatter(
         x=[corner.setup_cost for corner in corners],
@@ -33,17 +37,18 @@ def trade_off(
         name="Best at some weights",
         mode="lines+markers",
         line={"color": palette.TRACK, "dash": "dot"},
-        marker={"color": palette.BUILT, "size": 11},
+        marker={"color": palette.BUILT, "size": 11 if len(corners) <= _FEW_CORNERS else 6},
         hovertext=[
             f"<b>{len(c.stations)} stations</b><br>{c.setup_cost:,.2f} {unit}, "
-            f"{c.delay_hours:,.2f} h<br>Best at delay weight {c.span(cost_weight)}"
+            f"{c.delay_hours:,.2f} h"
+            + (f"<br>Best at delay weight {c.span(cost_weight)}" if best else "")
             for c in corners
         ],
         hoverinfo="text",
     )
     figure.add_scatter(
-        x=[best.setup_cost],
-        y=[best.delay_hours],
+        x=[best.setup_cost] if best else [],
+        y=[best.delay_hours] if best else [],
         name="Best at your weights",
         mode="markers",
         marker={"color": palette.TROUBLE, "size": 22, "symbol": "circle-open", "line_width": 2},

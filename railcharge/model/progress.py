@@ -6,8 +6,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Progress:
+    """``so_far`` is a part of the answer, of the answer's own type, if there is one to show."""
+
     text: str
     share_done: float | None = None
+    so_far: object = None
 
 
 Report = Callable[[Progress], None]

@@ -25,6 +25,8 @@ T = TypeVar("T")
 
 _ANSWERS_KEPT = 3
 _POLL_SECONDS = 0.5
+# A part of an answer is redrawn once the job has run this much longer: often at first, then seldom.
+_REDRAW_SECONDS, _REDRAW_FACTOR = 1.5, 1.2
 _RECONNECT_SECONDS = 3.0
 
 
@@ -79,8 +81,16 @@ def result_of(
             task.answers.append((inputs, answer))
             return answer
         job = _start(name, call, inputs, limit_seconds)
-    _watch(name, job)
+    _watch(name, job, job.progress.so_far, _REDRAW_FACTOR * job.running_seconds + _REDRAW_SECONDS)
     return None
+
+
+def growing_result_of(name: str, call: partial[T]) -> tuple[T | None, bool]:
+    """As much of the call's answer as is known, even after a cancel, and whether that is all."""
+    if (answer := result_of(name, call)) is not None:
+        return answer, True
+    job = _tasks()[name].job
+    return cast(T | None, job and job.progress.so_far), False
 
 
 def cancel_outdated(scenario: Scenario) -> None:
@@ -139,8 +149,9 @@ def _explain_failure(job: Job[Any]) -> None:
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _watch(name: str, job: Job[Any]) -> None:
-    if job.finished:
+def _watch(name: str, job: Job[Any], drawn: object, redraw_at_seconds: float) -> None:
+    has_news = job.progress.so_far is not drawn and job.running_seconds > redraw_at_seconds
+    if job.finished or has_news:
         st.rerun()
     if job.state == "queued":
         text = f"Waiting for a free core: number {max(1, job.jobs_ahead)} in the queue"

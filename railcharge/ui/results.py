@@ -9,7 +9,7 @@ from railcharge.files.exports import table_csv
 from railcharge.files.summary import headline
 from railcharge.model.plan import Plan
 from railcharge.ui import state
-from railcharge.ui.plan.current import current_plan
+from railcharge.ui.plan.current import current_options, current_plan, latest
 from railcharge.ui.shell import start_page
 from railcharge.ui.text import plain
 
@@ -23,8 +23,8 @@ def start_analysis(question: str) -> None:
         st.warning("The Route page has edits that are not valid yet. They are left out here.")
 
 
-def answer(sentence: str) -> None:
-    st.subheader(plain(sentence), anchor=False)
+def answer(sentence: str, complete: bool = True) -> None:
+    st.subheader(plain(sentence) if complete else f":gray[So far:] {plain(sentence)}", anchor=False)
 
 
 def answer_no_plan(plan: Plan) -> None:
@@ -34,7 +34,10 @@ def answer_no_plan(plan: Plan) -> None:
 
 def plan_to_analyse() -> Plan | None:
     """The open scenario's plan, or ``None`` after showing why there is none yet."""
-    plan = current_plan()
+    plan, first = current_plan(), latest()
+    if not plan and first and first.answers(state.scenario(), current_options()):
+        st.caption("Below is for a first plan. A full search may improve on it.")
+        plan = first.plan
     if plan and not plan.found:
         answer_no_plan(plan)
     return plan if plan and plan.found else None

@@ -141,3 +141,18 @@ def test_two_scenarios_side_by_side():
     ]
     assert gained_and_lost(*plans.values()) == (["C"], ["B"])
     assert plan_figures(plans).iloc[-1].tolist() == ["Delay of T (h)", 2, approx(1)]
+
+
+def parts_reported(analysis, *arguments):
+    reports = []
+    analysis(*arguments, report=reports.append)
+    return [progress.so_far for progress in reports if progress.so_far]
+
+
+def test_long_analyses_report_what_they_have_so_far():
+    ((_, (first,)),) = parts_reported(site_values, EITHER)
+    assert (first.station, first.extra) == ("B", approx(2))
+    ((point,),) = parts_reported(sweep_input, EITHER, "station_cost", [50, 100])
+    assert point.plan.setup_cost == 2
+    ends, *_ = parts_reported(frontier, EITHER)
+    assert [corner.setup_cost for corner in ends.corners] == [4, 9]

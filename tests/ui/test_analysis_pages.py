@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from benchmarks.instances import with_enough_chargers
+from railcharge.analysis.generator import generate
 from railcharge.analysis.sites import with_status
 from railcharge.analysis.study.design import Design
 from railcharge.analysis.study.runner import Study
@@ -95,3 +97,12 @@ def test_a_finished_folder_is_loaded(tmp_path):
     assert "holds no study" in app.error[0].value
     app.text_input[0].set_value(str(tmp_path))
     assert f"auto {results['objective'][0]:,.2f}" in answers(app)[0]
+
+
+@pytest.mark.parametrize("page", ["sites", "trade_off", "resilience"])
+def test_a_long_analysis_shows_its_answer_so_far_and_keeps_it_when_cancelled(page):
+    app = opened(page, with_enough_chargers(generate(1000, 2)))
+    assert answers(app)[0].startswith(":gray[So far:]")
+    next(button for button in app.button if button.label == "Cancel").click().run()
+    assert app.info[0].value.startswith("Cancelled")
+    assert answers(app)[0].startswith(":gray[So far:]")

@@ -34,6 +34,9 @@ class Solved:
     options: Options
     plan: Plan
 
+    def answers(self, scenario: Scenario, options: Options) -> bool:
+        return (self.scenario, self.options) == (scenario, options)
+
 
 def current_options() -> Options:
     """The algorithm and limits chosen on the Plan page."""

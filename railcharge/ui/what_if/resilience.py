@@ -9,18 +9,18 @@ import streamlit as st
 from railcharge.analysis.resilience import Margin, Outage, resilience
 from railcharge.charts.what_if import margins_figure
 from railcharge.model.scenario import Scenario
-from railcharge.ui.background import result_of
+from railcharge.ui.background import growing_result_of
 from railcharge.ui.results import answer, counted, plan_to_analyse, show_table, warn_if_unproven
 from railcharge.ui.shell import show_chart
 
 
 def show_resilience(scenario: Scenario) -> None:
-    plan = plan_to_analyse()
-    if not plan or not (
-        found := result_of("resilience", partial(resilience, scenario, plan.stations))
-    ):
+    if not (plan := plan_to_analyse()):
         return
-    answer(_outage_sentence(found.outages, len(scenario.trains)))
+    found, complete = growing_result_of("resilience", partial(resilience, scenario, plan.stations))
+    if not found:
+        return
+    answer(_outage_sentence(found.outages, len(plan.stations), len(plan.trains)), complete)
     warn_if_unproven(
         all(each.proven for each in found.outages) and all(m.proven for m in found.margins)
     )
@@ -38,16 +38,14 @@ def show_resilience(scenario: Scenario) -> None:
         show_table(pd.DataFrame(map(_margin_row, found.margins)), "energy-margins")
 
 
-def _outage_sentence(outages: list[Outage], trains: int) -> str:
+def _outage_sentence(outages: list[Outage], built: int, trains: int) -> str:
     if not outages:
         return "No station is built, so none can fail."
     if critical := [outage for outage in outages if outage.stranded]:
         worst = max(critical, key=lambda outage: len(outage.stranded))
-        if len(outages) == 1:
+        if built == 1:
             return f"Losing {worst.station} strands {counted(len(worst.stranded), 'train')}."
-        text = (
-            f"At {len(critical)} of the {len(outages)} built stations, a failure strands a train."
-        )
+        text = f"At {len(critical)} of the {built} built stations, a failure strands a train."
         if trains > 1:
             text += f" The worst, {worst.station}, strands {len(worst.stranded)} of {trains}."
         return text

@@ -8,7 +8,7 @@ import streamlit as st
 from railcharge.analysis.sensitivity import INPUTS, Point, always_chosen, sweep_input
 from railcharge.charts.what_if import sweep_figure
 from railcharge.model.scenario import MAX_BATTERIES, Scenario
-from railcharge.ui.background import result_of
+from railcharge.ui.background import growing_result_of
 from railcharge.ui.results import answer, listed, show_table, warn_if_unproven
 from railcharge.ui.shell import show_chart
 
@@ -19,13 +19,14 @@ def show_sensitivity(scenario: Scenario) -> None:
     lead = st.container()
     name, values = _choose(scenario)
     with lead:
-        points = result_of("sensitivity", partial(sweep_input, scenario, name, values))
+        call = partial(sweep_input, scenario, name, values)
+        points, complete = growing_result_of("sensitivity", call)
     if not points:
         return
     swept, unit = INPUTS[name], scenario.settings.cost_unit
-    labels = [_label(scenario, swept.counted, value) for value in values]
+    labels = [_label(scenario, swept.counted, point.value) for point in points]
     with lead:
-        answer(_sentence(points, labels, unit))
+        answer(_sentence(points, labels, unit), complete)
         warn_if_unproven(all(point.plan is None or point.plan.proven for point in points))
     figures = {"setup_cost": f"Setup cost ({unit})", "delay_hours": "Delay, all runs (h)"}
     for column, (field, title) in zip(st.columns(2), figures.items(), strict=True):
@@ -66,11 +67,11 @@ def _choose(scenario: Scenario) -> tuple[str, tuple[int, ...]]:
     return name, tuple(sorted({*range(low, high, step), high}))
 
 
-def _label(scenario: Scenario, counted: bool, value: int) -> str:
+def _label(scenario: Scenario, counted: bool, value: float) -> str:
     counts = {train.batteries for train in scenario.trains}
     if not counted:
-        return f"{value}%"
-    return str(counts.pop() + value) if len(counts) == 1 else f"{value:+d}".replace("-", "−")
+        return f"{value:g}%"
+    return f"{counts.pop() + value:g}" if len(counts) == 1 else f"{value:+g}".replace("-", "−")
 
 
 def _sentence(points: list[Point], labels: list[str], unit: str) -> str:

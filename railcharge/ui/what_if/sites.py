@@ -8,18 +8,22 @@ import streamlit as st
 
 from railcharge.analysis.sites import SiteValue, site_values
 from railcharge.model.scenario import Scenario
-from railcharge.ui.background import result_of
+from railcharge.ui.background import growing_result_of
 from railcharge.ui.results import answer, answer_no_plan, listed, show_table, warn_if_unproven
 
 
 def show_sites(scenario: Scenario) -> None:
-    if not (found := result_of("sites", partial(site_values, scenario))):
+    found, complete = growing_result_of("sites", partial(site_values, scenario))
+    if not found:
         return
     best, values = found
     if not best.found:
         answer_no_plan(best)
         return
-    answer(_sentence(values, scenario.settings.cost_unit))
+    if best.stations:
+        answer(_sentence(values, scenario.settings.cost_unit), complete)
+    else:
+        answer("No station needs to be built.")
     st.caption(
         f"Each row solves the scenario again with that one site's fate reversed, against the best "
         f"objective of {best.objective:,.2f}. Require or exclude a site on the Plan page."
@@ -41,8 +45,6 @@ def _sentence(values: list[SiteValue], cost_unit: str) -> str:
         if (price := nearest.break_even_cost or 0.0) > 0:
             text += f", and it would be chosen below {price:,.2f} {cost_unit}"
         parts.append(f"{text}.")
-    if not any(value.built for value in values):
-        return "No station needs to be built."
     return " ".join(parts) or "Every site that may be built is in the best plan."
 
 

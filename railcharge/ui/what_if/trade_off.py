@@ -10,7 +10,7 @@ from railcharge.charts.what_if import trade_off
 from railcharge.model.scenario import Scenario
 from railcharge.model.validate import with_settings
 from railcharge.ui import state
-from railcharge.ui.background import result_of
+from railcharge.ui.background import growing_result_of
 from railcharge.ui.results import answer, answer_no_plan, counted, offer_table
 from railcharge.ui.shell import show_chart
 
@@ -18,13 +18,19 @@ from railcharge.ui.shell import show_chart
 def show_trade_off(scenario: Scenario) -> None:
     # The corners do not depend on the weights, so opening one does not start the search again.
     unweighted = with_settings(scenario, cost_weight=1, delay_weight=1)
-    if not (found := result_of("trade-off", partial(frontier, unweighted))):
+    found, complete = growing_result_of("trade-off", partial(frontier, unweighted))
+    if not found:
         return
     if not (corners := found.corners):
         answer_no_plan(found.cheapest)
         return
     settings = scenario.settings
     unit, cost_weight = settings.cost_unit, settings.cost_weight or 1.0
+    if not complete:
+        answer(_span_sentence(corners, unit), complete)
+        st.caption("Once all corners are known, each shows where it wins, and can be opened.")
+        show_chart(trade_off(corners, unit, cost_weight, None), "corners so far")
+        return
     best = found.best_at(settings.cost_weight, settings.delay_weight)
     answer(_sentence(corners, best, unit))
     st.caption(f"Click a point, or tick a row, to open that plan. {BETWEEN_CORNERS}")
@@ -45,6 +51,14 @@ def show_trade_off(scenario: Scenario) -> None:
         delay_weight = cost_weight * corners[index].ratio
         state.change(with_settings(scenario, cost_weight=cost_weight, delay_weight=delay_weight))
         st.switch_page("pages/plan.py")
+
+
+def _span_sentence(corners: list[Corner], unit: str) -> str:
+    cheapest, quickest = corners[0], corners[-1]
+    return (
+        f"Plans run from {cheapest.setup_cost:,.2f} {unit} with {cheapest.delay_hours:,.2f} h of "
+        f"delay, to {quickest.setup_cost:,.2f} {unit} with {quickest.delay_hours:,.2f} h."
+    )
 
 
 def _sentence(corners: list[Corner], best: Corner, unit: str) -> str:
