@@ -51,11 +51,11 @@ class Job(Generic[T]):
         self._results: list[T] = []
         self._error: Exception = JobError("The solver stopped unexpectedly. Nothing was changed.")
         self._cancelled = threading.Event()
-        self._supervisor = threading.Thread(
-            target=self._run, args=(pickle.dumps(call),), daemon=True
-        )
+        # Not Thread.join: once Ctrl-C has interrupted that, it takes the thread to have ended.
+        self._ended = threading.Event()
+        supervisor = threading.Thread(target=self._run, args=(pickle.dumps(call),), daemon=True)
         _line.append(self)
-        self._supervisor.start()
+        supervisor.start()
 
     @property
     def finished(self) -> bool:
@@ -73,8 +73,7 @@ class Job(Generic[T]):
 
     def wait(self, seconds: float | None = None) -> bool:
         """Whether the job has finished, after waiting at most this long for it."""
-        self._supervisor.join(seconds)
-        return self.finished
+        return self._ended.wait(seconds)
 
     def result(self) -> T:
         """Wait for the answer. Raises the call's ``InputError``, or else ``JobError``."""
@@ -109,6 +108,7 @@ class Job(Generic[T]):
                 self._error, self.state = JobError("Cancelled."), "cancelled"
             else:
                 self.state = "failed"
+            self._ended.set()
 
     def _supervise(self, call: bytes) -> None:
         self._started, self.state = time.monotonic(), "running"

@@ -41,9 +41,8 @@ class Study:
         self.done = self.total - len(self._waiting)
         self.failed = 0
         self._error: InputError | None = None
-        self._stopped = threading.Event()
-        self._coordinator = threading.Thread(target=self._run, daemon=True)
-        self._coordinator.start()
+        self._stopped, self._ended = threading.Event(), threading.Event()
+        threading.Thread(target=self._run, daemon=True).start()
 
     @property
     def progress(self) -> Progress:
@@ -52,12 +51,11 @@ class Study:
 
     @property
     def finished(self) -> bool:
-        return not self._coordinator.is_alive()
+        return self._ended.is_set()
 
     def wait(self, seconds: float | None = None) -> bool:
         """Whether the study has finished, after waiting at most this long for it."""
-        self._coordinator.join(seconds)
-        return self.finished
+        return self._ended.wait(seconds)
 
     def result(self) -> pd.DataFrame:
         """Wait for all the results in the folder. ``InputError`` if it could not be written."""
@@ -84,6 +82,7 @@ class Study:
         finally:
             for job in running.values():
                 job.cancel()
+            self._ended.set()
 
     def _is_wanted(self) -> bool:
         if not self._wanted():
