@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from railcharge.model.plan import PROVEN_GAP, Plan
+from railcharge.model.plan import PROVEN_GAP, Plan, gap_in_words
 from railcharge.model.scenario import Scenario
 
 ASSUMPTIONS = (
@@ -36,11 +36,12 @@ def certainty(plan: Plan) -> str:
     if plan.status == "optimal":
         return f"Proven optimal: no plan is better by more than {PROVEN_GAP:.2%}."
     if plan.gap is not None:
-        return f"A valid plan. No plan is better by more than {max(plan.gap, PROVEN_GAP):.2%}."
+        gap = gap_in_words(max(plan.gap, PROVEN_GAP))
+        return f"A valid plan. No plan is better by more than {gap}."
     if plan.model and plan.model.gap is not None:
         return (
-            f"A valid plan, within {plan.model.gap:.2%} of the best in the approximated model. "
-            "A better one may exist on the true charge curve."
+            f"A valid plan, within {gap_in_words(plan.model.gap)} of the best in the approximated "
+            "model. A better one may exist on the true charge curve."
         )
     return "A valid plan. A better one may exist."
 

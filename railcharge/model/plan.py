@@ -1,6 +1,7 @@
 """A plan, field for field as its JSON file holds it. Times are in hours, charges from 0 to 1."""
 
 import json
+import math
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal
@@ -143,6 +144,11 @@ class Plan:
                 Fault(detail["msg"], place=" / ".join(map(str, ("plan", *detail["loc"]))))
                 for detail in error.errors()[:20]
             ) from None
+
+
+def gap_in_words(gap: float) -> str:
+    """Rounded up, so that it claims no more than was proven."""
+    return f"{math.ceil(round(gap * 1e4, 6)) / 1e4:.2%}"
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

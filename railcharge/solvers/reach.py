@@ -67,6 +67,17 @@ def serves_in_part(trip: Trip) -> bool:
     return any(0 < stop.chargers < batteries or 0 < stop.spares < batteries for stop in trip.stops)
 
 
+def indispensable_stations(problem: Problem) -> set[int]:
+    """Some stations that every plan builds: a full train cannot get from the last to the next."""
+    stations: set[int] = set()
+    for trip in problem.trips:
+        ends = [0, *_serving(trip), len(trip.stops) - 1]
+        for before, at, after in zip(ends, ends[1:], ends[2:], strict=False):
+            if trip.stops[at].station not in stations and _cross(trip, before, after, 0.0)[1]:
+                stations.add(trip.stops[at].station)
+    return stations
+
+
 def strongest_schedule(
     trip: Trip, usable_stops: Sequence[int], clock: Clock
 ) -> tuple[Schedule, list[Gap]]:

@@ -153,6 +153,6 @@ def test_long_analyses_report_what_they_have_so_far():
     ((_, (first,)),) = parts_reported(site_values, EITHER)
     assert (first.station, first.extra) == ("B", approx(2))
     ((point,),) = parts_reported(sweep_input, EITHER, "station_cost", [50, 100])
-    assert point.plan.setup_cost == 2
+    assert point.plan.objective == approx(4.5 + 3 * 1)
     ends, *_ = parts_reported(frontier, EITHER)
     assert [corner.setup_cost for corner in ends.corners] == [4, 9]

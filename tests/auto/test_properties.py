@@ -11,9 +11,10 @@ from pytest import approx
 from benchmarks.instances import close_candidates
 from railcharge import check, solve
 from railcharge.analysis.generator import generate
+from railcharge.model.replay import first_short_stop
 from railcharge.model.trips import build_problem
 from railcharge.model.validate import validate, with_settings
-from railcharge.solvers.auto import engine, sweep
+from railcharge.solvers.auto import engine, scheduling, sweep
 from railcharge.solvers.auto.blocks import form_blocks
 from railcharge.solvers.auto.cells import refine
 from railcharge.solvers.auto.curves import cheapest_way
@@ -140,6 +141,24 @@ def test_the_sweep_agrees_with_pricing_each_train_alone(seed, monkeypatch):
     priced = solve(scenario)
     assert (swept.status, priced.status) == ("optimal", "optimal")
     assert swept.objective == approx(priced.objective, rel=1e-4)
+
+
+def test_a_trip_cut_at_its_sure_swaps_agrees_with_the_whole_trip(monkeypatch):
+    data = generate(14, 12, seed=2).to_dict()
+    for station in data["stations"][3::4]:
+        station["chargers"] = 1
+    trips = build_problem(validate(data)).trips
+    cuts = []
+    in_halves = scheduling._in_halves
+    monkeypatch.setattr(scheduling, "_in_halves", lambda *a: cuts.append(in_halves(*a)) or cuts[-1])
+    halved = [scheduling.quote_on(trip, range(14), Clock()) for trip in trips]
+    assert any(cuts)
+    monkeypatch.setattr(scheduling, "_CUTS_TO_TRY", 0)
+    for trip, quote in zip(trips, halved, strict=True):
+        whole = scheduling.quote_on(trip, range(14), Clock())
+        assert max(quote.bound, whole.bound) <= min(quote.cost, whole.cost) + 1e-9
+        assert quote.cost == approx(quote.bound, abs=scheduling.HOURS_TOLERANCE)
+        assert all(first_short_stop(trip, schedule) is None for schedule in quote.schedules)
 
 
 def test_the_same_input_gives_the_same_plan():

@@ -158,3 +158,9 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
     assert [(each.name, each.read_bytes()) for each in tmp_path.iterdir()] == [
         ("plan.json", b"old")
     ]
+
+
+@pytest.mark.parametrize(("bound", "words"), [(99.987, "0.02%"), (99.5, "0.50%"), (95, "5.00%")])
+def test_a_gap_is_rounded_up_so_that_it_claims_no_more_than_was_proven(bound, words):
+    plan = Plan(status="feasible", cost_weight=1, delay_weight=1, objective=100, bound=bound)
+    assert certainty(plan).endswith(f"by more than {words}.")

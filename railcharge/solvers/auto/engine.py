@@ -16,6 +16,7 @@ from railcharge.solvers.auto.quote import TooManyLabelsError
 from railcharge.solvers.auto.scheduling import schedule_train
 from railcharge.solvers.auto.sweep import is_plain, sweep
 from railcharge.solvers.options import Clock, Options, Outcome
+from railcharge.solvers.reach import serves_in_part
 
 _MOST_STATIONS_TO_PROBE = 60
 # One exact sweep is the whole proof for one route, so it may go far: labels times trains at a
@@ -29,7 +30,7 @@ _TIE_BREAK = 1e-6
 
 def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
     gap = options.target_gap
-    large = _stop_count(problem) > _MANY_STOPS
+    large = sum(len(trip.stops) for trip in problem.trips) > _MANY_STOPS
     if options.gap is None and large and not all(map(is_plain, problem.trips)):
         gap = _GAP_FOR_MANY_STOPS
     best = Incumbent(problem, gap, clock, report)
@@ -55,7 +56,8 @@ def _search(best: Incumbent) -> None:
         best.build(blocks, problem.costs.keys())
     if not best.decisions:
         return
-    large = _stop_count(problem) > _MANY_STOPS
+    priced = [stop for trip in problem.trips for stop in trip.stops if best.costs.get(stop.station)]
+    large = len(priced) > _MANY_STOPS
     prices = _advance(blocks, best) if large else None
     try:
         if not (best.settled or best.clock.expired):
@@ -69,10 +71,6 @@ def _search(best: Incumbent) -> None:
             _advance(blocks, best)
     # Blocks that chose at prices may have passed by stations that others had built anyway.
     best.build(blocks, best.decisions.stations | problem.required)
-
-
-def _stop_count(problem: Problem) -> int:
-    return sum(len(trip.stops) for trip in problem.trips)
 
 
 def _advance(blocks: list[Block], best: Incumbent) -> Floats | None:
@@ -131,7 +129,11 @@ def _break_ties(first: Incumbent, decisions: Decisions) -> Decisions:
         cost_weight=problem.cost_weight or _TIE_BREAK * problem.delay_weight / typical_cost,
         delay_weight=problem.delay_weight or _TIE_BREAK * problem.cost_weight * typical_cost,
     )
-    second = Incumbent(nudged, first.gap * _TIE_BREAK, first.clock, report_nothing)
+    gap = first.gap * _TIE_BREAK
+    if any(map(serves_in_part, problem.trips)):
+        # Battery by battery, delays cannot be proven so finely in useful time.
+        gap = first.gap if problem.delay_weight else 0.01 * _TIE_BREAK
+    second = Incumbent(nudged, gap, first.clock, report_nothing)
     blocks = form_blocks(nudged, 1)
     second.offer(blocks, first.timetable(blocks))
     _search(second)

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence, Set
 
 from railcharge.model.decisions import Decisions, Schedule, used_stations
-from railcharge.model.plan import relative_gap
+from railcharge.model.plan import gap_in_words, relative_gap
 from railcharge.model.progress import Progress, Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.auto.blocks import Block
 from railcharge.solvers.options import Clock
+from railcharge.solvers.reach import indispensable_stations
 
 # Each block's schedules, in the order of the blocks.
 Timetable = list[tuple[Schedule, ...]]
@@ -18,13 +19,14 @@ _TOKEN_SHARE = 1e-9
 
 
 class Incumbent:
-    """``costs`` are weighted, and leave out the required stations, whose sum is ``sunk_cost``."""
+    """``costs`` are weighted, and 0 for stations that every plan builds: see ``sunk_cost``."""
 
     def __init__(self, problem: Problem, gap: float, clock: Clock, report: Report) -> None:
         self.problem, self.gap, self.clock, self._report = problem, gap, clock, report
         weighted = {row: problem.cost_weight * cost for row, cost in problem.costs.items()}
-        self.sunk_cost = sum(weighted[row] for row in problem.required)
-        self.costs = weighted | dict.fromkeys(problem.required, 0.0)
+        certain = sorted(problem.required | indispensable_stations(problem))
+        self.sunk_cost = sum(weighted[row] for row in certain)
+        self.costs = weighted | dict.fromkeys(certain, 0.0)
         self.decisions: Decisions | None = None
         self.cost = math.inf
         self.bound = self.sunk_cost
@@ -42,8 +44,8 @@ class Incumbent:
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self.cost))
         if self.decisions:
-            gap = relative_gap(self.cost, self.bound)
-            text = f"Best plan {self.cost:,.2f}, at most {gap:.2%} above the optimum"
+            gap = gap_in_words(relative_gap(self.cost, self.bound) or 0.0)
+            text = f"Best plan {self.cost:,.2f}, at most {gap} above the optimum"
             self._report(Progress(text, self.clock.share_used))
 
     def offer(self, blocks: Sequence[Block], timetable: Timetable) -> float:

@@ -17,6 +17,7 @@ from railcharge.solvers.reach import emptiest, serves_in_part, strongest_schedul
 
 HOURS_TOLERANCE = 0.01  # the last digit shown; battery by battery, the next costs 100 times more
 _ROUNDING = 1e-11
+_CUTS_TO_TRY = 8
 # Cells multiply where delay counts for next to nothing beside the prices, as in a tie-break.
 _FINEST_SHARE_OF_PRICES = 2e-6
 
@@ -51,9 +52,12 @@ def quote_train(
         return Quote(bound, cost, (schedule,))
     mended = _mend(trip, prices, weight, schedule, clock)
     quote = Quote(bound) if mended is None else _quote(trip, prices, weight, mended, bound)
-    if mended is None or quote.cost - bound > tolerance:
-        quote = _battery_by_battery(trip, prices, weight, quote, tolerance, clock)
-    return quote
+    if mended is not None:
+        if quote.cost - bound <= tolerance:
+            return quote
+        if halved := _in_halves(trip, prices, weight, quote, tolerance, clock):
+            return halved
+    return _battery_by_battery(trip, prices, weight, quote, tolerance, clock)
 
 
 def _on_emptiest_batteries(trip: Trip, moves: Moves) -> Schedule:
@@ -83,8 +87,7 @@ def _mend(
 
     That way one odd station does not cost a long line its speed.
     """
-    whole = [at for at in sorted(schedule) if len(schedule[at].swapped) == trip.train.batteries]
-    if not whole:
+    if not (whole := _whole_swaps(trip, schedule)):
         return None
     mended = {at: schedule[at] for at in whole}
     for start, end in pairwise([0, *whole, len(trip.stops) - 1]):
@@ -98,6 +101,36 @@ def _mend(
             services = quote.schedules[0]
         mended |= {at + start: service for at, service in services.items()}
     return mended
+
+
+def _in_halves(
+    trip: Trip, prices: Sequence[float], weight: float, known: Quote, tolerance: float, clock: Clock
+) -> Quote | None:
+    """Cut the trip at a whole swap that no cheaper schedule can do without, if one is found."""
+    last = len(trip.stops) - 1
+    swaps = sorted(_whole_swaps(trip, known.schedules[0]), key=lambda at: abs(2 * at - last))
+    for cut in swaps[:_CUTS_TO_TRY]:
+        stops = (*trip.stops[:cut], trip.stops[cut]._replace(spares=0), *trip.stops[cut + 1 :])
+        without = cheapest_way(replace(trip, stops=stops), prices, weight, must_finish=True)
+        if without.exact and without.cost >= known.cost:
+            break
+    else:
+        return None
+    first, second = _part(trip, 0, cut), _part(trip, cut, last)
+    tolerance /= max(1, serves_in_part(first) + serves_in_part(second))
+    before = quote_train(first, prices[: cut + 1], weight, tolerance, clock)
+    after = quote_train(second, prices[cut:], weight, tolerance, clock)
+    swap_cost = prices[cut] + weight * trip.stops[cut].swap_delay_hours
+    bound = max(known.bound, min(known.cost, before.bound + swap_cost + after.bound))
+    if before.cost + swap_cost + after.cost >= known.cost:
+        return known._replace(bound=bound)
+    schedule = {**before.schedules[0], cut: known.schedules[0][cut]}
+    schedule |= {cut + at: service for at, service in after.schedules[0].items()}
+    return _quote(trip, prices, weight, schedule, bound)
+
+
+def _whole_swaps(trip: Trip, schedule: Schedule) -> list[int]:
+    return [at for at in sorted(schedule) if len(schedule[at].swapped) == trip.train.batteries]
 
 
 def _part(trip: Trip, start: int, end: int) -> Trip:
