@@ -1,6 +1,8 @@
 """The Gantt chart above the SOC timeline, on one time axis."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import plotly.graph_objects as go
 
@@ -10,7 +12,7 @@ from railcharge.charts.schedules.lanes import Lane, row_titles, stack_lanes, sta
 from railcharge.charts.schedules.soc import soc_traces, soc_y
 from railcharge.model.plan import Plan, TrainPlan
 from railcharge.model.scenario import Scenario
-from railcharge.model.trips import build_problem
+from railcharge.model.trips import Trip, build_problem
 
 _GANTT_LANE_PX = 26
 _SOC_LANE_PX = 52
@@ -32,6 +34,7 @@ def timeline(
     first, last = hours or hours_spanned([train for _, train in shown])
     room = _END_ROOM * (last - first) or 1.0
     window = first - room, last + room
+    shown = [_within(window, trip, train) for trip, train in shown]
     gantt, soc = stack_lanes(shown, _GANTT_LANE_PX), stack_lanes(shown, _SOC_LANE_PX)
     plot_px = gantt[-1].bottom + _BETWEEN_PX + soc[-1].bottom
 
@@ -65,6 +68,13 @@ def hours_spanned(trains: Sequence[TrainPlan]) -> tuple[float, float]:
         min(train.stops[0].depart for train in trains),
         max(train.stops[-1].arrive for train in trains),
     )
+
+
+def _within(window: tuple[float, float], trip: Trip, train: TrainPlan) -> tuple[Trip, TrainPlan]:
+    """The stops in view and one either side. A browser is slow over marks that it then hides."""
+    start = max(0, bisect_left(train.stops, window[0], key=lambda stop: stop.depart) - 1)
+    end = bisect_right(train.stops, window[1], key=lambda stop: stop.arrive) + 1
+    return replace(trip, stops=trip.stops[start:end]), replace(train, stops=train.stops[start:end])
 
 
 def _rows(lanes: Sequence[Lane], ticks: Sequence[tuple[float, str]]) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """A real server and a real browser. Every test also checks that no other host is asked anything."""
 
 import os
+import re
 import shutil
 from urllib.parse import urlsplit
 
@@ -10,6 +11,8 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.server import Server
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# What Streamlit itself now and then logs when a page is left while it is being sent.
+_HUNG_UP = re.compile(r"Traceback.*\n(?:  .*\n)+starlette\.websockets\.WebSocketDisconnected")
 expect.set_options(timeout=60_000)
 
 
@@ -64,4 +67,4 @@ def server(browser, tmp_path):
     made = Server(tmp_path)
     yield made
     made.stop()
-    assert "Traceback" not in made.log.read_text(encoding="utf-8")
+    assert "Traceback" not in _HUNG_UP.sub("", made.log.read_text(encoding="utf-8"))

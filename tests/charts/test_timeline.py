@@ -121,6 +121,11 @@ def test_a_window_names_only_its_own_stations(ore, trace):
     assert trace(timeline(*ore, hours=(1, 5)), "Stations").text == ("Ridge", "Flat")
 
 
+def test_a_window_draws_only_the_legs_that_reach_into_it(ore, trace):
+    assert trace(timeline(*ore, hours=(3, 3.5)), "Running").x == (2.75, 3.75, None) * 2
+    assert not trace(timeline(*ore, hours=(20, 30)), "Running").x
+
+
 def test_a_long_trip_names_only_where_the_train_halts(planned, trace):
     stations = [{"name": f"S{at}", "km": 10 * at, "cost": 1} for at in range(20)]
     stations[5]["wait_hours"] = 0.5
