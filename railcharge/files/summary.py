@@ -39,10 +39,10 @@ def certainty(plan: Plan) -> str:
         gap = gap_in_words(max(plan.gap, PROVEN_GAP))
         return f"A valid plan. No plan is better by more than {gap}."
     if plan.model and plan.model.gap is not None:
-        return (
-            f"A valid plan, within {gap_in_words(plan.model.gap)} of the best in the approximated "
-            "model. A better one may exist on the true charge curve."
-        )
+        within = f"A valid plan, within {gap_in_words(plan.model.gap)} of the best"
+        if plan.algorithm == "fa":
+            return f"{within} for these stations in the approximated model. Others may do better."
+        return f"{within} in the approximated model. The true charge curve may allow better."
     return "A valid plan. A better one may exist."
 
 

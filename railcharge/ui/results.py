@@ -14,6 +14,7 @@ from railcharge.ui.shell import start_page
 from railcharge.ui.text import plain
 
 _MOST_NAMED = 6
+_MOST_ROWS_UNSCROLLED, _SCROLLING_TABLE_PX = 15, 480
 
 
 def start_analysis(question: str) -> None:
@@ -54,7 +55,13 @@ def show_table(table: pd.DataFrame, name: str, *, number_format: str = "%.2f") -
         str(column): st.column_config.NumberColumn(format=number_format)
         for column in table.select_dtypes("float")
     }
-    st.dataframe(table, hide_index=True, column_config=formats, placeholder="")
+    st.dataframe(
+        table,
+        height="content" if len(table) <= _MOST_ROWS_UNSCROLLED else _SCROLLING_TABLE_PX,
+        hide_index=True,
+        column_config=formats,
+        placeholder="",
+    )
     offer_table(table, name)
 
 

@@ -9,7 +9,7 @@ ANSWERS = {
     "plan": "Build 3 stations (Station 1, Station 2 and Station 4) for 73.19 M$",
     "route": "Build 3 stations",
     "sites": "The nearest miss is Station 3",
-    "trade_off": "to 4 stations for 29.02 M$ more",
+    "trade_off": "with 4 stations for 29.02 M$ more",
     "sensitivity": "There is no plan at 60%",
     "resilience": "a failure strands a train",
     "compare": "There is only one scenario so far",

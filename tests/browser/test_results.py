@@ -51,7 +51,7 @@ def test_every_export_reads_back(server, page, tmp_path):
 
 def test_clicking_a_corner_opens_its_plan(server, page, tmp_path):
     page.goto(f"{server.start()}/trade_off")
-    see(page, "The next step")
+    see(page, "The next plan up")
     settle(page)
     costs = [
         float(row["Setup cost (M$)"]) for row in rows_of(download(page, "Download table", tmp_path))

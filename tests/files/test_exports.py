@@ -68,6 +68,8 @@ def test_the_answer_in_words():
     weights = {"cost_weight": 1, "delay_weight": 3}
     assert "5.00%" in certainty(Plan(objective=100, bound=95, **weights))
     assert "approximated" in certainty(Plan(objective=100, model=ModelResult(100, 99), **weights))
+    picked = Plan(algorithm="fa", objective=100, model=ModelResult(100, 99), **weights)
+    assert "1.00% of the best for these stations" in certainty(picked)
     assert certainty(Plan(status="no_plan", **weights)).startswith("Not proven")
 
 

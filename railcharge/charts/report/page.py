@@ -1,8 +1,10 @@
 """Fills in the report. It carries Plotly within it, so it opens with no internet."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -18,7 +20,7 @@ from railcharge.model.fields import COLUMNS, TABLES
 from railcharge.model.plan import Plan, TrainPlan
 from railcharge.model.scenario import Scenario
 
-_STOPS_ACROSS_A_PAGE = 7
+_STOPS_ACROSS_A_PAGE = 5
 # A longer trip's timeline cannot be read at the width of a page, and takes megabytes.
 _MOST_STOPS_IN_A_CHART = 120
 
@@ -82,10 +84,8 @@ def _schedule(plan: Plan, train: TrainPlan) -> list[pd.DataFrame]:
         if at in ends or any(battery.action != "none" for battery in stop.batteries)
     ]
     table = schedule_table(plan, train.name)
-    return [
-        table.iloc[:, shown[first : first + _STOPS_ACROSS_A_PAGE]]
-        for first in range(0, len(shown), _STOPS_ACROSS_A_PAGE)
-    ]
+    pieces = np.array_split(shown, math.ceil(len(shown) / _STOPS_ACROSS_A_PAGE))
+    return [table.iloc[:, piece] for piece in pieces]
 
 
 def _inputs(scenario: Scenario) -> dict[str, pd.DataFrame]:

@@ -74,7 +74,7 @@ def _sentence(corners: list[Corner], best: Corner, unit: str) -> str:
         )
     quicker = corners[place + 1]
     return (
-        f"{now} The next step, to {counted(len(quicker.stations), 'station')} for "
+        f"{now} The next plan up, with {counted(len(quicker.stations), 'station')} for "
         f"{quicker.setup_cost - best.setup_cost:,.2f} {unit} more, saves "
         f"{best.delay_hours - quicker.delay_hours:,.2f} h of delay."
     )
