@@ -38,7 +38,8 @@ def route_map(
     """
     where = positions(scenario)
     view = view_of(where)
-    kinds = site_categories(scenario, plan) | dict(categories or {})
+    usual = site_categories(scenario, plan)
+    kinds = {name: (categories or {}).get(name, kind) for name, kind in usual.items()}
     track = track_km(scenario)
     blocked = stretches(scenario, plan.shortfalls if plan else [])
     traces = [

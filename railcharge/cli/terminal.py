@@ -71,4 +71,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str | float]]) 
         table.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(f"{c:,.2f}" if isinstance(c, float) else str(c)) for c in row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    # Left to write for itself, Rich answers a closed pipe with exit code 1, which is `check`'s.
+    with console.capture() as drawn:
+        console.print(table)
+    print(drawn.get(), end="")

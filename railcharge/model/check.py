@@ -39,6 +39,8 @@ def _shape_breaches(problem: Problem, plan: Plan) -> Iterator[Breach]:
     if not plan.trains:
         yield Breach(1, f"there is no plan to check: its status is {plan.status}")
         return
+    if min(plan.cost_weight, plan.delay_weight) < 0 or not (plan.cost_weight or plan.delay_weight):
+        yield Breach(9, "the weights should be 0 or more, and not both 0")
     known = {station.name for station in problem.scenario.stations}
     yield from (
         Breach(8, f"there is no station “{name}”") for name in plan.stations if name not in known

@@ -97,7 +97,7 @@ def cancel_outdated(scenario: Scenario) -> None:
     """End every page's work on a scenario once the planner has changed it, on whichever page."""
     if st.session_state.get("background scenario", scenario) != scenario:
         for task in _tasks().values():
-            if task.reads_scenario:
+            if task.reads_scenario and task.job and not task.job.finished:
                 task.drop_job()
     st.session_state["background scenario"] = scenario
 

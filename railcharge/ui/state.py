@@ -88,8 +88,8 @@ def _show_messages(current: Session) -> None:
 def _picker(current: Session) -> None:
     paths = {name: path for path, name in current.names().items()}
     open_name = next(name for name, path in paths.items() if path == current.document.path)
-    if st.session_state.get(_PICKER) != open_name:
-        st.session_state[_PICKER] = open_name
+    # Set on every run: a new page's picker is told its value only if that has just been set.
+    st.session_state[_PICKER] = open_name
     st.selectbox("Scenario", list(paths), key=_PICKER, on_change=_switch, args=(paths,))
 
 

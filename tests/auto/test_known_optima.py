@@ -127,3 +127,16 @@ def test_a_round_trip_pays_for_a_station_once():
     train = {"name": "T", "via": ["C"], "destination": "A"}
     plan = proven(validate({"stations": stations, "trains": [train]}))
     assert plan.objective == approx(10 + 3 * (2 + 2))
+
+
+def test_a_free_station_that_nobody_needs_is_not_built():
+    plan = proven(line([0.5, 0.5], {"B": {"cost": 0, "wait_hours": 3}}))
+    assert plan.stations == []
+
+
+def test_a_train_of_many_batteries_and_stations_of_few_chargers():
+    # 5 batteries' worth is lacking. Each station's 3 chargers give 2.5, from 3 missing to 0.5.
+    sites = {name: {"chargers": 3, "spares": 0} for name in "BC"}
+    plan = solve(line([12, 6, 7], sites, train={"batteries": 20}), gap=0.01)
+    assert plan.delay_hours == approx(2 * math.log(6) / DECAY, rel=0.01)
+    assert 0.99 * plan.objective <= plan.bound <= 2 + 3 * 2 * math.log(6) / DECAY

@@ -179,3 +179,12 @@ def test_a_long_line_with_odd_stations_is_all_but_proven():
     assert any((station.chargers or 3) < 3 for station in scenario.stations)
     plan = solve(scenario)
     assert (plan.gap <= 1e-3, check(scenario, plan)) == (True, [])
+
+
+@settings(max_examples=60)
+@given(small_scenarios())
+def test_the_bound_holds_when_only_the_emptiest_batteries_are_tried(scenario):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("railcharge.solvers.auto.cells._MAX_CHOICES", 1)
+        plan = solve(scenario, gap=0.01, time_limit=1)
+    assert not plan.found or plan.bound <= least_cost(scenario) + 1e-7

@@ -2,7 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import press_button, see, settle
+from tests.browser.steps import choose, go_to, press_button, see, settle
+from tests.scenarios import example
 
 ANSWERS = {
     "site_load": "needs the largest connection",
@@ -37,3 +38,15 @@ def test_the_examples_map_and_theme_are_there(server, page):
     route_map = page.locator(".st-key-map")
     expect(route_map.get_by_text("Kalgoorlie")).to_be_visible()
     expect(route_map.locator("path.js-fill")).to_have_count(1)
+
+
+def test_the_sidebar_names_the_open_scenario_on_every_page(server, page):
+    for name in ("Alpha", "Zulu"):
+        server.save(example().model_copy(update={"name": name}))
+    page.goto(f"{server.start()}/route")
+    see(page, "Route: Zulu")
+    for title in ("Plan", "What grid connection?", "Route"):
+        go_to(page, title)
+        expect(page.get_by_role("combobox", name="Scenario")).to_have_value("Zulu")
+    choose(page, "Scenario", "Alpha")
+    see(page, "Route: Alpha")

@@ -144,3 +144,11 @@ def test_check_uses_the_plans_own_weights():
         plan.update(delay_weight=10, objective=1 + 10 * 2)
 
     assert stated(line(SHORT), SWAP, edit=reweigh) == set()
+
+
+@pytest.mark.parametrize("cost_weight", [0, -1])
+def test_check_refuses_weights_that_are_not_allowed(cost_weight):
+    def reweigh(plan):
+        plan.update(cost_weight=cost_weight, delay_weight=0, objective=cost_weight)
+
+    assert stated(line(SHORT), SWAP, edit=reweigh) == {9}

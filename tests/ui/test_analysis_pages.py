@@ -106,3 +106,9 @@ def test_a_long_analysis_shows_its_answer_so_far_and_keeps_it_when_cancelled(pag
     next(button for button in app.button if button.label == "Cancel").click().run()
     assert app.info[0].value.startswith("Cancelled")
     assert answers(app)[0].startswith(":gray[So far:]")
+
+
+def test_scenarios_on_different_routes_are_compared():
+    app = opened("compare", example(), line([2, 2]))
+    assert "gains B, and loses Station 1" in answers(app)[0]
+    assert app.caption[0].value.replace("\\", "").endswith("so not on the map: B.")

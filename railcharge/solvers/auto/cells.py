@@ -56,11 +56,13 @@ class _Stage:
     stop: Stop
     price: float
     energies: list[float]
-    # Rows of battery flags. With too many to list, the one row of all batteries stands for them.
+    # Rows of battery flags. A row of all the batteries stands for the emptiest that can be served.
     choices: NDArray[np.bool_]
     moves: NDArray[np.void]
     # Whether it can still matter after this stop which battery holds the charge.
     order_matters: bool
+    # Whether the bound follows the total alone, as other choices than the emptiest go untried.
+    bound_by_total: bool
     # Labels on arrival that can lead to nothing cheaper, nor can any that they beat.
     hopeless: Labels | None = None
 
@@ -98,11 +100,14 @@ def _stages(trip: Trip, prices: Sequence[float]) -> list[_Stage]:
         for at in usable
         if trip.stops[at].chargers % batteries or trip.stops[at].spares % batteries
     ]
+    counts = {count for at in in_part for count in (trip.stops[at].chargers, trip.stops[at].spares)}
+    too_many = any(math.comb(batteries, count) > _MAX_CHOICES for count in counts)
     stages = []
     for at, end in pairwise([0, *usable, len(trip.stops) - 1]):
         stop = trip.stops[at]
-        swaps = _choices(batteries, stop.spares)
-        charges = _choices(batteries, stop.chargers)
+        order_matters = at < max(in_part, default=0)
+        swaps = _choices(batteries, stop.spares, every=order_matters and not too_many)
+        charges = _choices(batteries, stop.chargers, every=order_matters and not too_many)
         free = stop.free_charge_hours
         cells = [(free, free)] * (free > 0) + list(pairwise(free + _EDGES / stop.decay))
         moves = [(_NONE, 0, 0.0, 0.0, 0.0)]
@@ -111,17 +116,17 @@ def _stages(trip: Trip, prices: Sequence[float]) -> list[_Stage]:
             moves += [(_CHARGE, choice, least, most, 0.0) for least, most in cells]
         choices = np.array([[False] * batteries, *swaps, *charges])
         energies = [leg.energy for leg in trip.stops[at + 1 : end + 1]]
-        order_matters = at < max(in_part, default=0)
+        rows = np.array(moves, _MOVE)
         stages.append(
-            _Stage(at, stop, prices[at], energies, choices, np.array(moves, _MOVE), order_matters)
+            _Stage(at, stop, prices[at], energies, choices, rows, order_matters, too_many)
         )
     return stages
 
 
-def _choices(batteries: int, count: int) -> list[list[bool]]:
+def _choices(batteries: int, count: int, *, every: bool) -> list[list[bool]]:
     if not count:
         return []
-    if math.comb(batteries, count) > _MAX_CHOICES:
+    if not every:
         return [[True] * batteries]
     return [
         [n in chosen for n in range(batteries)] for chosen in combinations(range(batteries), count)
@@ -149,11 +154,12 @@ def _forward(
             raise MemoryError
         steps = _move_costs(stage, weight, optimistic)
         source, move = np.nonzero(labels.cost[:, None] + (steps + stage.moves["to_go"]) < cutoff)
-        after, arrives = _run(trip, stage, _serve(stage, labels.missing[source], move, optimistic))
+        after, arrives = _run(trip, stage, _serve(stage, labels.missing[source], move))
         source, move, after = source[arrives], move[arrives], after[arrives]
         if following is None:
             after[:] = 0
-        elif not stage.order_matters:
+        elif not stage.order_matters or (optimistic and stage.bound_by_total):
+            # All at the front, where a few chargers or spares can do the most for it.
             after = np.clip(after.sum(axis=1, keepdims=True) - fronts, 0, trip.usable)
         ends = Labels(after, labels.cost[source] + steps[move])
         hopeless = following.hopeless if following else None
@@ -185,9 +191,9 @@ def _served(stage: _Stage, missing: Floats, moves: NDArray[np.void]) -> NDArray[
     return np.where(too_many, rank < limit, chosen)
 
 
-def _serve(stage: _Stage, missing: Floats, move: Indices, optimistic: bool) -> Floats:
+def _serve(stage: _Stage, missing: Floats, move: Indices) -> Floats:
     moves = stage.moves[move]
-    served = stage.choices[moves["choice"]] if optimistic else _served(stage, missing, moves)
+    served = _served(stage, missing, moves)
     kept = np.exp(-stage.stop.decay * moves["most"])[:, None]
     charged = np.maximum(np.minimum(missing, RESIDUE), missing * kept)
     return np.where(served, charged * (moves["action"] == _CHARGE)[:, None], missing)
@@ -222,7 +228,7 @@ def _schedule(trip: Trip, stages: list[_Stage], trail: list[_Arcs]) -> Schedule:
             schedule[stage.at] = (
                 Service.swap(batteries) if swaps else Service.charge(batteries, hours)
             )
-        missing, _ = _run(trip, stage, _serve(stage, missing, move, optimistic=False))
+        missing, _ = _run(trip, stage, _serve(stage, missing, move))
     return schedule
 
 

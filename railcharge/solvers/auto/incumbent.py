@@ -45,7 +45,7 @@ class Incumbent:
         self.bound = max(self.bound, min(bound, self.cost))
         if self.decisions:
             gap = gap_in_words(relative_gap(self.cost, self.bound) or 0.0)
-            text = f"Best plan {self.cost:,.2f}, at most {gap} above the optimum"
+            text = f"Best plan {self.cost:,.2f}; none is better by more than {gap}"
             self._report(Progress(text, self.clock.share_used))
 
     def offer(self, blocks: Sequence[Block], timetable: Timetable) -> float:

@@ -70,14 +70,18 @@ def _sentence(corners: list[Corner], best: Corner, unit: str) -> str:
         cheaper = corners[place - 1]
         return (
             f"{now} No plan has less delay; saving {best.setup_cost - cheaper.setup_cost:,.2f} "
-            f"{unit} would add {cheaper.delay_hours - best.delay_hours:,.2f} h."
+            f"{unit} would add {_hours(cheaper.delay_hours - best.delay_hours)}."
         )
     quicker = corners[place + 1]
     return (
         f"{now} The next plan up, with {counted(len(quicker.stations), 'station')} for "
         f"{quicker.setup_cost - best.setup_cost:,.2f} {unit} more, saves "
-        f"{best.delay_hours - quicker.delay_hours:,.2f} h of delay."
+        f"{_hours(best.delay_hours - quicker.delay_hours)} of delay."
     )
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:,.2f} h" if hours >= 0.01 else "under 0.01 h"
 
 
 def _table(corners: list[Corner], unit: str, cost_weight: float) -> pd.DataFrame:
