@@ -7,6 +7,7 @@ from statistics import median
 
 from railcharge.analysis.changes import Changes, with_rows
 from railcharge.analysis.new_sites import where_to_add_sites
+from railcharge.model.names import joined
 from railcharge.model.plan import Plan, Shortfall
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.scenario import MAX_BATTERIES, Scenario, Train
@@ -96,7 +97,7 @@ def _add_batteries(scenario: Scenario, stranded: list[Train]) -> Iterator[tuple[
 
     if counts := _first_that_works(scenario, stranded, "batteries", more):
         each = [f"“{name}” {change['batteries']} batteries" for name, change in counts.items()]
-        yield f"Give {_joined(each)}", with_rows(scenario, "trains", counts)
+        yield f"Give {joined(each)}", with_rows(scenario, "trains", counts)
 
 
 def _lower_reserve(scenario: Scenario, stranded: list[Train]) -> Iterator[tuple[str, Scenario]]:
@@ -105,7 +106,7 @@ def _lower_reserve(scenario: Scenario, stranded: list[Train]) -> Iterator[tuple[
 
     if reserves := _first_that_works(scenario, stranded, "reserve", lower):
         each = [f"“{name}” to {change['reserve']:.0%}" for name, change in reserves.items()]
-        yield f"Lower the reserve of {_joined(each)}", with_rows(scenario, "trains", reserves)
+        yield f"Lower the reserve of {joined(each)}", with_rows(scenario, "trains", reserves)
 
 
 def _first_that_works(
@@ -124,8 +125,4 @@ def _first_that_works(
 
 
 def _listed(names: Mapping[str, object]) -> str:
-    return _joined([f"“{name}”" for name in names])
-
-
-def _joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return joined([f"“{name}”" for name in names])

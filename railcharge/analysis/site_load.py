@@ -110,11 +110,11 @@ def load_over_time(scenario: Scenario, plan: Plan, station: str) -> pd.DataFrame
     return pd.DataFrame({"hour": hours, **_load(uses, hours)})
 
 
-def overloads(scenario: Scenario, plan: Plan) -> list[str]:
+def overloads(loads: Sequence[SiteLoad]) -> list[str]:
     """Where trains together need more than a station has. The rules limit each visit alone."""
     return [
         f"“{load.station}” needs {most} {what} at once, and has {limit}."
-        for load in site_loads(scenario, plan)
+        for load in loads
         for what, most, limit in (
             ("chargers", load.most_chargers, load.chargers),
             ("spare batteries", load.most_spares, load.spares),
@@ -138,7 +138,7 @@ def _uses_at(stop: Stop, planned: TrainStop, battery_mwh: float) -> Iterator[_Us
             held, start = planned.arrive, planned.arrive + battery.hours
             hours = math.log(max(1.0, missing / (1 - READY_SOC))) / stop.decay
         elif battery.action == "charge":
-            held = start = planned.arrive + stop.connect_hours / 2
+            held = start = stop.charge_start_hour(planned.arrive)
             hours = battery.hours
         else:
             continue

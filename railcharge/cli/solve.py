@@ -8,7 +8,7 @@ from railcharge.cli.terminal import EXIT_CODES, check_destination, load, print_t
 from railcharge.files.atomic import write_atomically
 from railcharge.files.summary import ASSUMPTIONS, certainty, headline
 from railcharge.jobs.job import Job, JobError, overrun_seconds
-from railcharge.model.faults import Fault, InputError
+from railcharge.model.faults import refusal
 from railcharge.model.plan import Plan, TrainStop
 from railcharge.model.scenario import Scenario
 from railcharge.model.validate import with_settings
@@ -35,9 +35,7 @@ def run(given: Namespace) -> int:
     if given.out:
         check_destination(given.out, _SUFFIXES)
         if given.out.exists() and any(map(given.out.samefile, given.files)):
-            raise InputError(
-                [Fault("is an input; give the plan its own file", place=str(given.out))]
-            )
+            raise refusal(str(given.out), "is an input; give the plan its own file")
     try:
         plan = watch(Job(partial(solve, scenario, options), overrun_seconds(options.time_limit)))
     except JobError as error:

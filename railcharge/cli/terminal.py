@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from railcharge.files.read import read_paths
-from railcharge.model.faults import Fault, InputError
+from railcharge.model.faults import refusal
 from railcharge.model.plan import Status
 from railcharge.model.progress import Progress
 from railcharge.model.scenario import Scenario
@@ -42,9 +42,9 @@ def load(files: Sequence[Path]) -> Scenario:
 def check_destination(path: Path, suffixes: Sequence[str]) -> None:
     """Refuse before the work what would fail after it."""
     if path.suffix.lower() not in suffixes:
-        raise InputError([Fault(f"should end in one of {', '.join(suffixes)}", place=str(path))])
+        raise refusal(str(path), f"should end in one of {', '.join(suffixes)}")
     if not path.parent.is_dir():
-        raise InputError([Fault("is in a folder that does not exist", place=str(path))])
+        raise refusal(str(path), "is in a folder that does not exist")
 
 
 def watch(work: Work[T_co]) -> T_co:

@@ -31,7 +31,7 @@ def ranges(scenario: Scenario) -> list[Range]:
 
 def _range(problem: Problem, trip: Trip) -> Range:
     train, stops = trip.train, trip.stops
-    refills = [0, *(index for index, stop in enumerate(stops) if stop.serves), len(stops) - 1]
+    refills = [0, *trip.serving, len(stops) - 1]
 
     def deepest_drain(gap: tuple[int, int]) -> float:
         # A descent cannot overfill a full train, and cannot help one that has not reached it.

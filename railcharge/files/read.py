@@ -8,7 +8,7 @@ from railcharge.files.readers.delimited import text_grid
 from railcharge.files.readers.doubts import unit_doubts
 from railcharge.files.readers.draft import Draft, KnownColumn, ReadError, UnknownColumn
 from railcharge.files.readers.erailopt import add_erailopt, is_erailopt
-from railcharge.files.readers.grid import Grid, refusal
+from railcharge.files.readers.grid import Grid
 from railcharge.files.readers.headers import HEADER_COLUMNS, Header, best_header
 from railcharge.files.readers.json_file import add_json, looks_like_json, parse_json
 from railcharge.files.readers.kept_trains import keep_trains
@@ -18,7 +18,7 @@ from railcharge.files.readers.records import add_tables
 from railcharge.files.readers.sheets import choose_sheets, table_named
 from railcharge.files.readers.text import decode
 from railcharge.files.readers.xlsx import sheet_grids
-from railcharge.model.faults import Fault, InputError
+from railcharge.model.faults import Fault, InputError, refusal
 from railcharge.model.fields import COLUMNS
 from railcharge.model.names import clean_name
 from railcharge.model.plan import Plan

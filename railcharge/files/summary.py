@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from railcharge.model.names import joined
 from railcharge.model.plan import PROVEN_GAP, Plan, gap_in_words
 from railcharge.model.scenario import Scenario
 
@@ -51,4 +52,4 @@ def _stations(names: Sequence[str]) -> str:
         return f"1 station ({names[0]})"
     if len(names) > _MOST_NAMED:
         return f"{len(names):,} stations"
-    return f"{len(names)} stations ({', '.join(names[:-1])} and {names[-1]})"
+    return f"{len(names)} stations ({joined(names)})"

@@ -32,3 +32,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+def refusal(place: str, message: str) -> InputError:
+    return InputError([Fault(message, place=place)])

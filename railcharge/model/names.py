@@ -39,3 +39,8 @@ def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:
     if nearest := difflib.get_close_matches(key, likely, n=1, cutoff=0.5):
         return f"; did you mean “{by_key[nearest[0]]}”?"
     return f"; {otherwise}" if otherwise else ""
+
+
+def joined(names: Sequence[str]) -> str:
+    """A, B and C."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -34,6 +34,10 @@ class TrainStop:
     delay: float
     batteries: list[BatteryStop]
 
+    @property
+    def served(self) -> bool:
+        return any(battery.action != "none" for battery in self.batteries)
+
 
 @dataclass(frozen=True)
 class TrainPlan:

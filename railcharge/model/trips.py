@@ -44,6 +44,13 @@ class Stop(NamedTuple):
     def swap_delay_hours(self) -> float:
         return max(0.0, self.swap_hours - self.wait_hours)
 
+    def serves_only_some(self, batteries: int) -> bool:
+        return 0 < self.chargers < batteries or 0 < self.spares < batteries
+
+    def charge_start_hour(self, arrive_hour: float) -> float:
+        """Half the connect time goes on plugging in, and half on unplugging."""
+        return arrive_hour + self.connect_hours / 2
+
 
 @dataclass(frozen=True)
 class Trip:
@@ -59,6 +66,11 @@ class Trip:
     def capacity(self) -> float:
         """The energy that a full train can use, in batteries."""
         return self.train.batteries * self.usable
+
+    @property
+    def serving(self) -> list[int]:
+        """The positions of the stops that could serve the train."""
+        return [at for at, stop in enumerate(self.stops) if stop.serves]
 
 
 @dataclass(frozen=True)

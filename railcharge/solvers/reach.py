@@ -38,7 +38,7 @@ def find_shortfalls(problem: Problem, clock: Clock) -> list[Shortfall]:
         gaps = list(_gaps_in_range(trip))
         if not gaps and serves_in_part(trip):
             try:
-                gaps = strongest_schedule(trip, _serving(trip), clock)[1]
+                gaps = strongest_schedule(trip, trip.serving, clock)[1]
             except TimeoutError:
                 continue
         kwh = trip.train.battery_kwh
@@ -63,15 +63,14 @@ def explain(shortfall: Shortfall) -> str:
 
 def serves_in_part(trip: Trip) -> bool:
     """Whether some station serves only some of the batteries, so that it matters which."""
-    batteries = trip.train.batteries
-    return any(0 < stop.chargers < batteries or 0 < stop.spares < batteries for stop in trip.stops)
+    return any(stop.serves_only_some(trip.train.batteries) for stop in trip.stops)
 
 
 def indispensable_stations(problem: Problem) -> set[int]:
     """Some stations that every plan builds: a full train cannot get from the last to the next."""
     stations: set[int] = set()
     for trip in problem.trips:
-        ends = [0, *_serving(trip), len(trip.stops) - 1]
+        ends = [0, *trip.serving, len(trip.stops) - 1]
         for before, at, after in zip(ends, ends[1:], ends[2:], strict=False):
             if trip.stops[at].station not in stations and _cross(trip, before, after, 0.0)[1]:
                 stations.add(trip.stops[at].station)
@@ -94,10 +93,6 @@ def emptiest(socs: Sequence[float], count: int) -> list[int]:
     return sorted(sorted(range(len(socs)), key=socs.__getitem__)[:count])
 
 
-def _serving(trip: Trip) -> list[int]:
-    return [at for at, stop in enumerate(trip.stops) if stop.serves]
-
-
 def _stretches(trip: Trip, usable_stops: Sequence[int]) -> Iterator[tuple[int, int]]:
     return pairwise([0, *usable_stops, len(trip.stops) - 1])
 
@@ -116,7 +111,7 @@ def _cross(trip: Trip, start: int, end: int, missing: float) -> tuple[float, Gap
 def _gaps_in_range(trip: Trip) -> Iterator[Gap]:
     """The quick check: optimistic, as if every battery that is served were empty."""
     missing = 0.0
-    for start, end in _stretches(trip, _serving(trip)):
+    for start, end in _stretches(trip, trip.serving):
         stop = trip.stops[start]
         swapped = max(0.0, missing - stop.spares * trip.usable)
         charged = max(RESIDUE, missing - stop.chargers * trip.usable)

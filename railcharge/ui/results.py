@@ -7,6 +7,7 @@ import streamlit as st
 
 from railcharge.files.exports import table_csv
 from railcharge.files.summary import headline
+from railcharge.model.names import joined
 from railcharge.model.plan import Plan
 from railcharge.ui import state
 from railcharge.ui.plan.current import current_options, current_plan, latest
@@ -81,8 +82,4 @@ def listed(names: Sequence[str]) -> str:
     """For a sentence: a few names in full, or the first few and a count."""
     if len(names) > _MOST_NAMED:
         names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return joined(names)

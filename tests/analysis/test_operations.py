@@ -48,14 +48,15 @@ def test_site_load_of_two_overlapping_charges():
     (load,) = site_loads(scenario, plan)
     assert (load.charged_mwh, load.swapped_mwh) == (approx(14), 0)
     assert (load.peak_drawn_mw, load.peak_rated_mw) == approx((14 + 14 * math.exp(-0.5), 28))
-    assert overloads(scenario, plan) == ["“B” needs 4 chargers at once, and has 3."]
+    assert overloads(site_loads(scenario, plan)) == ["“B” needs 4 chargers at once, and has 3."]
     over_time = load_over_time(scenario, plan, "B")
     assert over_time["chargers"].drop_duplicates().tolist() == [0, 2, 4]
 
 
 def test_trains_that_do_not_meet_overload_nothing():
     scenario, plan = two_trains(1, chargers=3)
-    assert (site_loads(scenario, plan)[0].peak_rated_mw, overloads(scenario, plan)) == (14, [])
+    loads = site_loads(scenario, plan)
+    assert (loads[0].peak_rated_mw, overloads(loads)) == (14, [])
 
 
 def test_a_spare_is_in_use_until_its_battery_is_recharged():

@@ -12,7 +12,7 @@ from railcharge.analysis.study.design import Run
 from railcharge.analysis.study.measures import MEASURES, MODEL_FIGURES, Result
 from railcharge.files.atomic import write_atomically
 from railcharge.files.exports import table_csv
-from railcharge.model.faults import Fault, InputError
+from railcharge.model.faults import InputError, refusal
 from railcharge.solvers.options import ALGORITHMS
 
 JOURNAL = "runs.jsonl"
@@ -23,9 +23,7 @@ def load_results(folder: Path) -> pd.DataFrame:
     """A row for each run so far, in order. A figure that a run did not find is NaN."""
     results = read_journal(folder)
     if not results:
-        raise InputError(
-            [Fault(f"holds no study: there are no runs in {JOURNAL}", place=str(folder))]
-        )
+        raise refusal(str(folder), f"holds no study: there are no runs in {JOURNAL}")
     order = list(ALGORITHMS)
     rows = [
         {**result.figures, **run._asdict(), **vars(result)}
@@ -67,9 +65,9 @@ def read_journal(folder: Path) -> dict[Run, Result]:
                 continue
             result = None
         if result is None or result.run.algorithm not in ALGORITHMS:
-            raise InputError([Fault("is not the result of a study's run", place=place)])
+            raise refusal(place, "is not the result of a study's run")
         if next(iter(results.values()), result).time_limit != result.time_limit:
-            raise InputError([Fault("has another time limit than the runs before it", place=place)])
+            raise refusal(place, "has another time limit than the runs before it")
         results[result.run] = result
     return results
 
@@ -86,4 +84,4 @@ def append_to_journal(folder: Path, result: Result) -> None:
 
 def folder_error(folder: Path, error: OSError | ValueError) -> InputError:
     reason = error.strerror if isinstance(error, OSError) else "no folder can have this name"
-    return InputError([Fault(f"cannot be used for a study: {reason}", place=str(folder))])
+    return refusal(str(folder), f"cannot be used for a study: {reason}")

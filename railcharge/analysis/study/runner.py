@@ -19,7 +19,7 @@ from railcharge.analysis.study.folder import (
 )
 from railcharge.analysis.study.measures import Result, perform
 from railcharge.jobs.job import CORES, Job, JobError, overrun_seconds
-from railcharge.model.faults import Fault, InputError
+from railcharge.model.faults import InputError, refusal
 from railcharge.model.progress import Progress
 
 _POLL_SECONDS = 0.05
@@ -122,7 +122,7 @@ def _open_folder(folder: Path, time_limit: float) -> set[Run]:
                 f"holds runs with a time limit of {result.time_limit:g} s, which do not compare "
                 f"with {time_limit:g} s; use that limit, or another folder"
             )
-            raise InputError([Fault(message, place=str(folder))])
+            raise refusal(str(folder), message)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / JOURNAL).open("ab").close()

@@ -30,6 +30,7 @@ def report_html(scenario: Scenario, plan: Plan) -> str:
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )
     environment.filters["cell"] = _cell
+    loads = site_loads(scenario, plan)
     return environment.get_template("report.html").render(
         scenario=scenario,
         plan=plan,
@@ -40,8 +41,8 @@ def report_html(scenario: Scenario, plan: Plan) -> str:
         map=_chart(route_map(scenario, plan)),
         stations=_stations(scenario, plan),
         trains=list(_trains(scenario, plan)),
-        loads=load_table(site_loads(scenario, plan)),
-        overloads=overloads(scenario, plan),
+        loads=load_table(loads),
+        overloads=overloads(loads),
         inputs=_inputs(scenario),
         assumptions=ASSUMPTIONS,
         load_assumptions=LOAD_ASSUMPTIONS,
@@ -78,11 +79,7 @@ def _stations(scenario: Scenario, plan: Plan) -> pd.DataFrame:
 def _schedule(plan: Plan, train: TrainPlan) -> list[pd.DataFrame]:
     """The ends and the stops where something happens, in pieces that fit across a page."""
     ends = 0, len(train.stops) - 1
-    shown = [
-        at
-        for at, stop in enumerate(train.stops)
-        if at in ends or any(battery.action != "none" for battery in stop.batteries)
-    ]
+    shown = [at for at, stop in enumerate(train.stops) if at in ends or stop.served]
     table = schedule_table(plan, train.name)
     pieces = np.array_split(shown, math.ceil(len(shown) / _STOPS_ACROSS_A_PAGE))
     return [table.iloc[:, piece] for piece in pieces]

@@ -28,11 +28,6 @@ def charge_curve(trip: Trip, train: TrainPlan, battery: int) -> list[Piece]:
     return pieces
 
 
-def charge_start_hour(stop: Stop, visit: TrainStop) -> float:
-    """Half the connect time goes on plugging in, and half on unplugging."""
-    return visit.arrive + stop.connect_hours / 2
-
-
 def _run(stop: Stop, before: TrainStop, here: TrainStop, battery: int) -> Piece:
     """A battery holds its charge until its turn: from the front to drain, the rear to refill."""
     pairs = zip(before.batteries, here.batteries, strict=True)
@@ -54,6 +49,6 @@ def _service(stop: Stop, visit: TrainStop, battery: int) -> Iterator[Piece]:
         yield Piece("swap", [(hour, done.soc_arrive), (hour, done.soc_depart)])
     elif done.action == "charge":
         steps = min(_STEPS_A_CHARGE, 1 + math.ceil(10 * stop.decay * done.hours))
-        start = charge_start_hour(stop, visit)
+        start = stop.charge_start_hour(visit.arrive)
         times = (done.hours * step / steps for step in range(steps + 1))
         yield Piece("charge", [(start + t, charged(done.soc_arrive, t, stop.decay)) for t in times])

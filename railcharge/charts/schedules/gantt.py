@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from railcharge.charts import palette
 from railcharge.charts.palette import escape
-from railcharge.charts.schedules.charge_curves import charge_start_hour
 from railcharge.charts.schedules.lanes import Lane
 from railcharge.charts.traces import Trace, strokes
 from railcharge.model.plan import TrainStop
@@ -53,7 +52,7 @@ def _bars(stop: Stop, visit: TrainStop, battery: int) -> Iterator[_Bar]:
     done = visit.batteries[battery]
     gain = f"<br>SOC {done.soc_arrive:.1%} to {done.soc_depart:.1%}"
     if done.action == "charge":
-        yield _Bar("Charge", charge_start_hour(stop, visit), done.hours, gain)
+        yield _Bar("Charge", stop.charge_start_hour(visit.arrive), done.hours, gain)
     elif done.action == "swap":
         yield _Bar("Swap", visit.arrive, done.hours, gain)
     yield _Bar("Planned wait", visit.arrive, visit.wait)

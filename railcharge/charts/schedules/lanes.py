@@ -86,9 +86,7 @@ def halts(train: TrainPlan) -> list[int]:
     return [
         at
         for at, stop in enumerate(train.stops)
-        if at in (0, len(train.stops) - 1)
-        or stop.depart > stop.arrive
-        or any(battery.action != "none" for battery in stop.batteries)
+        if at in (0, len(train.stops) - 1) or stop.depart > stop.arrive or stop.served
     ]
 
 
@@ -102,7 +100,7 @@ def _named_stops(train: TrainPlan, hours: tuple[float, float]) -> list[tuple[Tra
     in_view = [at for at, stop in enumerate(train.stops) if first <= stop.arrive <= last]
     if len(in_view) > FEW_STOPS:
         in_view = sorted(set(in_view).intersection(halts(train)))
-    in_view.sort(key=lambda at: all(each.action == "none" for each in train.stops[at].batteries))
+    in_view.sort(key=lambda at: not train.stops[at].served)
     canvas, px_an_hour = Canvas(_PLOT_WIDTH_PX), _PLOT_WIDTH_PX / (last - first)
     named = []
     for stop in (train.stops[at] for at in in_view):

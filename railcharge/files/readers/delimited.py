@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
-from railcharge.files.readers.grid import MAX_COLUMNS, MAX_SHEET_ROWS, Cell, Grid, Row, refusal
+from railcharge.files.readers.grid import MAX_COLUMNS, MAX_SHEET_ROWS, Cell, Grid, Row
 from railcharge.files.readers.headers import best_header
-from railcharge.model.faults import InputError
+from railcharge.model.faults import InputError, refusal
 from railcharge.model.scenario import MAX_ROWS
 
 _SEPARATORS = "\t;,|"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from railcharge.files.readers.grid import Bad, refusal
-from railcharge.model.faults import Fault, InputError
+from railcharge.files.readers.grid import Bad
+from railcharge.model.faults import Fault, InputError, refusal
 from railcharge.model.fields import COLUMNS
 from railcharge.model.names import clean_name
 from railcharge.model.scenario import Scenario

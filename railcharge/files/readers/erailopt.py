@@ -8,12 +8,13 @@ from typing import Any
 
 from railcharge.files.readers.draft import Draft, KnownColumn
 from railcharge.files.readers.footers import is_total_label
-from railcharge.files.readers.grid import Bad, Cell, Grid, Row, cell_text, quoted, refusal
+from railcharge.files.readers.grid import Bad, Cell, Grid, Row, cell_text, quoted
 from railcharge.files.readers.headers import Heading, best_header
 from railcharge.files.readers.layout import Choices, Table, lay_out
 from railcharge.files.readers.records import add_tables
 from railcharge.files.readers.units import is_unit, scaled
 from railcharge.files.readers.values import NumberColumn, decimal_marks, is_nothing
+from railcharge.model.faults import refusal
 from railcharge.model.fields import COLUMNS, Column
 from railcharge.model.names import name_key, suggest
 from railcharge.model.scenario import MAX_STOPS

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
 
-from railcharge.model.faults import Fault, InputError
 from railcharge.model.names import clean_name
 
 # What a spreadsheet holds.
@@ -94,7 +93,3 @@ def cell_text(cell: Cell | None) -> str:
 def quoted(cell: Cell | None) -> str:
     text = cell_text(cell)
     return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
-
-
-def refusal(place: str, message: str) -> InputError:
-    return InputError([Fault(message, place=place)])

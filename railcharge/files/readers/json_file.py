@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from railcharge.files.readers.draft import Draft
-from railcharge.files.readers.grid import Bad, refusal
+from railcharge.files.readers.grid import Bad
+from railcharge.model.faults import refusal
 from railcharge.model.fields import TABLES
 from railcharge.model.scenario import MAX_ROWS
 

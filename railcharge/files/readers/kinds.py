@@ -1,6 +1,6 @@
 """Files that cannot hold a scenario, named for what they are."""
 
-from railcharge.files.readers.grid import refusal
+from railcharge.model.faults import refusal
 
 MAX_FILE_BYTES = 20 * 2**20
 SAVE_AS = "save the table as .xlsx or .csv"

@@ -15,11 +15,10 @@ from railcharge.files.readers.grid import (
     cell_text,
     column_letters,
     quoted,
-    refusal,
 )
 from railcharge.files.readers.headers import HEADER_COLUMNS, Header, Heading, heading, split_unit
 from railcharge.files.readers.values import is_nothing, is_numeric, typed
-from railcharge.model.faults import Fault
+from railcharge.model.faults import Fault, refusal
 from railcharge.model.names import name_key, suggest
 from railcharge.model.scenario import MAX_ROWS, MAX_STOPS
 

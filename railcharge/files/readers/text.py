@@ -4,8 +4,8 @@ import codecs
 import re
 
 from railcharge.files.readers.draft import Draft
-from railcharge.files.readers.grid import refusal
 from railcharge.files.readers.kinds import SAVE_AS
+from railcharge.model.faults import refusal
 
 _MARKED = {
     codecs.BOM_UTF32_LE: "utf-32",

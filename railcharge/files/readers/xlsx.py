@@ -24,10 +24,9 @@ from railcharge.files.readers.grid import (
     Grid,
     Row,
     Verbatim,
-    refusal,
 )
 from railcharge.files.readers.kinds import SAVE_AS, archive_kind
-from railcharge.model.faults import InputError
+from railcharge.model.faults import InputError, refusal
 from railcharge.model.scenario import MAX_ROWS
 
 MAX_UNPACKED_BYTES = 200 * 2**20

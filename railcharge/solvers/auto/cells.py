@@ -93,13 +93,9 @@ def refine(
 
 
 def _stages(trip: Trip, prices: Sequence[float]) -> list[_Stage]:
-    usable = [at for at, stop in enumerate(trip.stops) if stop.serves and prices[at] < math.inf]
+    usable = [at for at in trip.serving if prices[at] < math.inf]
     batteries = trip.train.batteries
-    in_part = [
-        at
-        for at in usable
-        if trip.stops[at].chargers % batteries or trip.stops[at].spares % batteries
-    ]
+    in_part = [at for at in usable if trip.stops[at].serves_only_some(batteries)]
     counts = {count for at in in_part for count in (trip.stops[at].chargers, trip.stops[at].spares)}
     too_many = any(math.comb(batteries, count) > _MAX_CHOICES for count in counts)
     stages = []

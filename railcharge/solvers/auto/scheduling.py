@@ -143,7 +143,7 @@ def _battery_by_battery(
     trip: Trip, prices: Sequence[float], weight: float, known: Quote, tolerance: float, clock: Clock
 ) -> Quote:
     if not known.schedules:
-        usable = [at for at, stop in enumerate(trip.stops) if stop.serves and prices[at] < math.inf]
+        usable = [at for at in trip.serving if prices[at] < math.inf]
         try:
             schedule, gaps = strongest_schedule(trip, usable, clock)
         except TimeoutError:

@@ -61,7 +61,7 @@ class Line:
         self.kept_after_wait = np.exp(-self.decay * wait_hours)
         self.capacity = np.array([trip.capacity for trip in trips])
         self.weights = np.array(weights)
-        self.serving = [at for at, stop in enumerate(trips[0].stops) if stop.serves]
+        self.serving = trips[0].serving
 
 
 class Swept(NamedTuple):

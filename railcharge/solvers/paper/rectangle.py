@@ -12,6 +12,7 @@ from typing import NamedTuple
 from railcharge.model.battery import NO_SHORTFALL
 from railcharge.model.plan import Action
 from railcharge.model.trips import Stop, Trip
+from railcharge.solvers.reach import serves_in_part
 
 
 class Piece(NamedTuple):
@@ -86,7 +87,7 @@ class Packs:
     @classmethod
     def of(cls, trip: Trip) -> "Packs":
         batteries = trip.train.batteries
-        if any(is_limited(stop, batteries) for stop in trip.stops):
+        if serves_in_part(trip):
             return cls(batteries, 1, trip.usable)
         return cls(1, batteries, trip.usable)
 
@@ -104,10 +105,6 @@ class Packs:
         return Choice("swap", 0.0, self.capacity, Piece(0.0))
 
 
-def is_limited(stop: Stop, batteries: int) -> bool:
-    return 0 < stop.chargers < batteries or 0 < stop.spares < batteries
-
-
 @dataclass(frozen=True)
 class Grid:
     soc_cells: int = 10
@@ -118,7 +115,7 @@ class Grid:
         choices = list(self.charges(stop, packs, least_missing, packs.capacity))
         if stop.spares:
             choices.append(packs.swap)
-        if is_limited(stop, packs.count * packs.size):
+        if stop.serves_only_some(packs.count * packs.size):
             choices.append(packs.idle)
         return choices
 

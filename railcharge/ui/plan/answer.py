@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from railcharge.analysis.site_load import overloads
+from railcharge.analysis.site_load import overloads, site_loads
 from railcharge.files.summary import ASSUMPTIONS, certainty, headline
 from railcharge.model.scenario import Scenario
 from railcharge.solvers.options import ALGORITHMS
 from railcharge.ui.plan.current import Solved, current_options, latest
-from railcharge.ui.text import plain
+from railcharge.ui.text import bullets, plain
 
 
 def stand_in(scenario: Scenario) -> Solved | None:
@@ -43,7 +43,7 @@ def show_answer(solved: Solved) -> None:
 
 def show_cautions(solved: Solved) -> None:
     """What a planner should know before acting on the plan."""
-    if crowded := overloads(solved.scenario, solved.plan):
+    if crowded := overloads(site_loads(solved.scenario, solved.plan)):
         title = ":orange[**Overloaded:**] trains together need more than a station has"
         _folded_list(title, crowded)
     if solved.plan.messages:
@@ -73,4 +73,4 @@ def _figures(solved: Solved) -> None:
 
 def _folded_list(title: str, sentences: Sequence[str]) -> None:
     with st.expander(f"{title} ({len(sentences):,})"):
-        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+        st.markdown(bullets(sentences))

@@ -4,13 +4,9 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from railcharge.ui.text import plain
+from railcharge.ui.text import bullets
 
 _LINES_WITHOUT_SCROLLING = 6
-
-
-def bullets(lines: Iterable[str]) -> str:
-    return "\n".join(f"- {plain(line)}" for line in lines)
 
 
 def show_faults(lead: str, faults: Iterable[str]) -> None:

@@ -10,8 +10,8 @@ from railcharge.model.fields import COLUMNS
 from railcharge.model.scenario import Scenario
 from railcharge.ui import state
 from railcharge.ui.route.dialogs import close_dialog
-from railcharge.ui.route.faults import bullets, show_faults
-from railcharge.ui.text import plain
+from railcharge.ui.route.faults import show_faults
+from railcharge.ui.text import bullets, counted, plain
 
 _MOST_COLUMNS_ASKED = 12
 _READINGS_KEPT = 3
@@ -78,7 +78,7 @@ def _ask_about(unknown: Sequence[UnknownColumn]) -> dict[UnknownColumn, str]:
 
 
 def _keeps_trains() -> bool:
-    trains = _count(len(state.scenario().trains), "train")
+    trains = counted(len(state.scenario().trains), "train")
     return st.checkbox(f"There are only stations here. Keep the {trains} of the open scenario.")
 
 
@@ -86,9 +86,9 @@ def _show_summary(scenario: Scenario, warnings: list[str]) -> None:
     stations = scenario.stations
     sites = sum(station.buildable for station in stations)
     st.success(
-        f"Found {_count(len(stations), 'station')}, {plain(stations[0].name)} to "
-        f"{plain(stations[-1].name)}, and {_count(len(scenario.trains), 'train')}. "
-        f"{_count(sites, 'site')} can be built."
+        f"Found {counted(len(stations), 'station')}, {plain(stations[0].name)} to "
+        f"{plain(stations[-1].name)}, and {counted(len(scenario.trains), 'train')}. "
+        f"{counted(sites, 'site')} can be built."
     )
     if warnings:
         st.warning(bullets(warnings))
@@ -109,7 +109,3 @@ def _show_details(reading: Reading) -> None:
 def _title(table: str, field: str) -> str:
     column = COLUMNS.get(table, {}).get(field)
     return column.title if column else field
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -10,8 +10,9 @@ from railcharge.analysis.resilience import Margin, Outage, resilience
 from railcharge.charts.what_if import margins_figure
 from railcharge.model.scenario import Scenario
 from railcharge.ui.background import growing_result_of
-from railcharge.ui.results import answer, counted, plan_to_analyse, show_table, warn_if_unproven
+from railcharge.ui.results import answer, plan_to_analyse, show_table, warn_if_unproven
 from railcharge.ui.shell import show_chart
+from railcharge.ui.text import counted
 
 
 def show_resilience(scenario: Scenario) -> None:

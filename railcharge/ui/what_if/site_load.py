@@ -31,7 +31,7 @@ def show_site_load(scenario: Scenario) -> None:
         f"{largest.station} needs the largest connection: {largest.peak_rated_mw:,.1f} MW at its "
         f"chargers' full rating, of which {largest.peak_drawn_mw:,.1f} MW is drawn at the peak."
     )
-    if crowded := overloads(scenario, plan):
+    if crowded := overloads(loads):
         more = [f"And {len(crowded) - _MOST_WARNINGS} more."] * (len(crowded) > _MOST_WARNINGS)
         st.warning(plain(" ".join([*crowded[:_MOST_WARNINGS], *more])))
     show_table(load_table(loads), "site-load", number_format="%.1f")

@@ -11,8 +11,9 @@ from railcharge.model.scenario import Scenario
 from railcharge.model.validate import with_settings
 from railcharge.ui import state
 from railcharge.ui.background import growing_result_of
-from railcharge.ui.results import answer, answer_no_plan, counted, offer_table
+from railcharge.ui.results import answer, answer_no_plan, offer_table
 from railcharge.ui.shell import show_chart
+from railcharge.ui.text import counted
 
 
 def show_trade_off(scenario: Scenario) -> None:
