@@ -1,18 +1,17 @@
 """``railcharge options``."""
 
-import json
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from railcharge.cli.summary import print_result
-from railcharge.cli.terminal import EXIT_CODES, best_of, check_destination, load
+from railcharge.cli.summary import deliver
+from railcharge.cli.terminal import best_of, check_destination, load
 from railcharge.economics.options import NAMES, compare_options
 from railcharge.files.atomic import write_atomically
 from railcharge.files.write import scenario_file
 from railcharge.jobs.job import Job, overrun_seconds
-from railcharge.results.export import SUFFIXES, options_file
-from railcharge.results.options import options_cover, options_in_terminal
+from railcharge.results.export import SUFFIXES
+from railcharge.results.money_result import options_result
 from railcharge.solvers.options import Options
 
 
@@ -30,10 +29,4 @@ def run(given: Namespace) -> int:
     for name, row in table.rows.items():
         if name in paths and (own := row.on_its_own()):
             write_atomically(paths[name], scenario_file(own[0], ".json"))
-    if given.out:
-        write_atomically(given.out, options_file(table, given.out.suffix))
-    if given.json:
-        print(json.dumps(table.to_list(), allow_nan=False))
-    else:
-        print_result(scenario, options_cover(table), options_in_terminal(table))
-    return EXIT_CODES[table.status]
+    return deliver(options_result(table), given.out, as_json=given.json)

@@ -1,24 +1,29 @@
-"""A plan in the terminal."""
+"""A plan, or the result of a question in money, in the terminal."""
 
+import json
 import math
 import sys
 from functools import partial
+from pathlib import Path
 from textwrap import fill
 
 from railcharge.analysis.near_misses import SECONDS_IN_ALL, little_used, near_misses
 from railcharge.analysis.remedies import Remedy, remedies
 from railcharge.analysis.weak_grids import may_want_power, stronger_supplies
-from railcharge.cli.terminal import LINE_WIDTH, best_of, print_table
+from railcharge.cli.terminal import EXIT_CODES, LINE_WIDTH, best_of, print_table
+from railcharge.files.atomic import write_atomically
 from railcharge.files.summary import against_diesel, certainty, headline
 from railcharge.jobs.job import Job, JobError, overrun_seconds
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
 from railcharge.model.wire_stretches import stretch_names
 from railcharge.model.wires import all_wires
+from railcharge.results.export import money_file
 from railcharge.results.in_units import table_in_units
+from railcharge.results.money_result import MoneyResult
 from railcharge.results.plan import sections
 from railcharge.results.report.contents import near_miss_section
-from railcharge.results.section import Cover, Section
+from railcharge.results.section import Section
 from railcharge.results.supply import STRONGER
 
 _MOST_ROWS = 60
@@ -65,12 +70,20 @@ def print_near_misses(scenario: Scenario, found: list[Remedy]) -> None:
         print_section(scenario, section)
 
 
-def print_result(scenario: Scenario, cover: Cover, every: list[Section]) -> None:
-    print(scenario.name, cover.headline, cover.certainty, sep="\n")
-    if cover.figures:
-        print_table(list(cover.figures), [list(cover.figures.values())])
-    for section in every:
-        print_section(scenario, section)
+def deliver(result: MoneyResult, out: Path | None, *, as_json: bool) -> int:
+    """Saves it if asked to, prints it, and gives the exit code."""
+    scenario, cover = result.scenario, result.cover
+    if out:
+        write_atomically(out, money_file(result, out.suffix))
+    if as_json:
+        print(json.dumps(result.data, allow_nan=False))
+    else:
+        print(scenario.name, cover.headline, cover.certainty, sep="\n")
+        if cover.figures:
+            print_table(list(cover.figures), [list(cover.figures.values())])
+        for section in result.in_terminal:
+            print_section(scenario, section)
+    return EXIT_CODES[result.status]
 
 
 def _print_objective(scenario: Scenario, plan: Plan) -> None:

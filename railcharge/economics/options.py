@@ -14,6 +14,7 @@ from railcharge.economics.batteries import Sizing, best_with_sizing, changed_bat
 from railcharge.economics.business_case import Appraisal, appraisal_of
 from railcharge.economics.known_plans import holding_sites
 from railcharge.economics.risk import RISK_FIGURES, Risk
+from railcharge.economics.valuation import BusinessCase
 from railcharge.model.consists import consist_of
 from railcharge.model.facilities import built_wires, choices, standing
 from railcharge.model.judge import PROVEN_GAP, Status, Verdict, judge
@@ -63,18 +64,22 @@ class Option:
     messages: list[str] = field(default_factory=list)
 
     @property
+    def case(self) -> BusinessCase | None:
+        return self.appraisal.case if self.appraisal else None
+
+    @property
     def npv(self) -> float | None:
         return self.figure("npv")
 
     def figure(self, name: str) -> float | None:
         """One of its business case. Staying diesel changes nothing, and no plan has no figures."""
-        if not (case := self.appraisal and self.appraisal.case):
+        if not (case := self.case):
             return 0.0 if self.name in _MAY_STAY_DIESEL else None
         return float(getattr(case.risk if name in RISK_FIGURES else case, name))
 
     @property
     def risk(self) -> Risk | None:
-        return self.appraisal.case.risk if self.appraisal and self.appraisal.case else None
+        return self.case.risk if self.case else None
 
     @property
     def verdict(self) -> Verdict:

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, Literal
 
 from railcharge.economics.batteries import best_with_sizing
 from railcharge.economics.known_plans import holding_sites
+from railcharge.economics.valuation import BusinessCase
 from railcharge.model.faults import Fault, InputError
 from railcharge.model.judge import Status
-from railcharge.model.money.cash_flow import CashFlow, Operation, prices_of
+from railcharge.model.money.cash_flow import Operation, prices_of
 from railcharge.model.names import joined
 from railcharge.model.plan import (
     NOTHING_PROVEN,
@@ -100,23 +102,23 @@ class Rollout:
     # If batteries were sized: the scenario with each train as it converts.
     sized: Scenario | None = None
 
-    @property
-    def cash_flow(self) -> CashFlow:
-        return CashFlow(prices_of(self.scenario), [(s.year, s.operation) for s in self.stages])
+    @cached_property
+    def case(self) -> BusinessCase:
+        phases = [(stage.year, stage.operation) for stage in self.stages]
+        return BusinessCase(prices_of(self.scenario), phases, self.scenario.ranges)
 
     @property
     def value(self) -> float:
-        return self.cash_flow.npv if self.aim == "npv" else self.cash_flow.co2_tonnes_saved
+        return self.case.npv if self.aim == "npv" else self.case.co2_tonnes_saved
 
     def to_dict(self) -> dict[str, Any]:
-        cash_flow = self.cash_flow
         return {
             "status": self.status,
             "aim": self.aim,
-            "npv": cash_flow.npv if self.stages else None,
+            "npv": self.case.npv if self.stages else None,
             "bound": self.bound,
             "gap": self.gap,
-            "co2_tonnes_saved": cash_flow.co2_tonnes_saved if self.stages else None,
+            "co2_tonnes_saved": self.case.co2_tonnes_saved if self.stages else None,
             "stages": [stage.to_dict() for stage in self.stages],
             "messages": self.messages,
         }

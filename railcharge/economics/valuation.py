@@ -1,4 +1,4 @@
-"""What a plan is worth against diesel: its NPV, what would break even, and what moves it."""
+"""What a way forward is worth against diesel: its NPV, what would break even, and what moves it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,13 +8,7 @@ import numpy as np
 
 from railcharge.economics.risk import RISK_FIGURES, Risk
 from railcharge.model.columns import Floats
-from railcharge.model.money.cash_flow import (
-    MILLION,
-    CashFlow,
-    Operation,
-    prices_of,
-)
-from railcharge.model.money.outlook import Prices
+from railcharge.model.money.cash_flow import MILLION, CashFlow, Operation, prices_of
 from railcharge.model.records.money import PRICE_NAMES, Range
 from railcharge.model.scenario import MAX_YEARS, Economics, Scenario
 
@@ -48,39 +42,31 @@ class Swing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class BusinessCase:
-    """Money is in millions, but for prices. A figure that has no meaning here is ``None``.
+class BusinessCase(CashFlow):
+    """The worth of any way forward: a plan, an option, a choice of batteries or a roll-out.
 
-    Capital is after any grant, and a figure for a year is that of year 1.
+    Money is in millions, but for prices. A figure that has no meaning here is ``None``. Capital is
+    after any grant, and a figure for a year is that of all that is built, at the prices of year 1.
     """
 
-    prices: Prices
-    operation: Operation
     ranges: tuple[Range, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario, operation: Operation) -> "BusinessCase":
-        return cls(prices_of(scenario), operation, scenario.ranges)
+        return cls(prices_of(scenario), [(0, operation)], scenario.ranges)
 
-    @cached_property
-    def cash_flow(self) -> CashFlow:
-        return CashFlow(self.prices, [(0, self.operation)])
+    @property
+    def operation(self) -> Operation:
+        """Once every phase is built."""
+        return self.phases[-1][1] if self.phases else Operation()
 
     @property
     def capital(self) -> float:
-        return self.cash_flow.spent[0]
-
-    @property
-    def npv(self) -> float:
-        return self.cash_flow.npv
-
-    @property
-    def payback_year(self) -> int | None:
-        return self.cash_flow.payback_year
+        return sum(self.spent)
 
     @property
     def cash_flows(self) -> list[float]:
-        return list(map(float, self.cash_flow.net))
+        return list(map(float, self.net))
 
     @property
     def diesel_litres_per_year(self) -> float:
@@ -99,37 +85,28 @@ class BusinessCase:
         return self.operation.co2_tonnes_saved(self.prices.in_year(1))
 
     @property
-    def co2_tonnes_saved(self) -> float:
-        return self.cash_flow.co2_tonnes_saved
-
-    @property
     def grant(self) -> float:
-        return float(self.cash_flow.lines["Grant"][0])
-
-    @property
-    def npv_without_grant(self) -> float:
-        return self.cash_flow.npv_without_grant
+        return float(self.lines["Grant"].sum())
 
     @cached_property
     def irr(self) -> float | None:
-        return internal_rate(self.cash_flow.net)
+        return internal_rate(self.net)
 
     @cached_property
     def risk(self) -> Risk | None:
-        return Risk.of(self.cash_flow, self.ranges) if self.ranges else None
+        return Risk.of(self, self.ranges) if self.ranges else None
 
     @property
     def break_even_diesel_per_litre(self) -> float | None:
         """In year 0, with its outlook moved as well."""
-        free, at_1 = self.cash_flow.npvs_at({"diesel_per_litre": np.array([0.0, 1.0])})
+        free, at_1 = self.npvs_at({"diesel_per_litre": np.array([0.0, 1.0])})
         return float(free / (free - at_1)) if at_1 > free else None
 
     @property
     def cost_per_tonne_saved(self) -> float | None:
         """The carbon price, the same in every year, at which the NPV is 0. Below 0, none is due."""
-        flow = self.cash_flow
-        tonnes = flow.present_value(flow.each_year(Operation.co2_tonnes_saved))
-        lacking = flow.present_value(flow.lines["Carbon"]) - self.npv
+        tonnes = self.present_value(self.each_year(Operation.co2_tonnes_saved))
+        lacking = self.present_value(self.lines["Carbon"]) - self.npv
         return lacking * MILLION / tonnes if tonnes > 0 else None
 
     @property
@@ -143,7 +120,7 @@ class BusinessCase:
         for name in PRICE_NAMES:
             value = getattr(self.prices, name)
             low, high = (_within_limits(name, value, 1 + way * SWING) for way in (-1, 1))
-            at_low, at_high = self.cash_flow.npvs_at({name: np.array([low, high])}).tolist()
+            at_low, at_high = self.npvs_at({name: np.array([low, high])}).tolist()
             if abs(at_high - at_low) > 1e-9:
                 found.append(Swing(name, low, high, at_low, at_high))
         return sorted(found, key=lambda swing: -abs(swing.npv_at_high - swing.npv_at_low))

@@ -14,9 +14,8 @@ from railcharge.model.records.locomotives import choice_text
 from railcharge.model.runs import hauled_trains
 from railcharge.model.scenario import Scenario, Train
 from railcharge.model.traction import has_traction
-from railcharge.results.business_case import money
 from railcharge.results.section import Section
-from railcharge.results.wording import agreeing, counted, listed
+from railcharge.results.wording import agreeing, counted, listed, money
 
 TITLE = "How much battery?"
 

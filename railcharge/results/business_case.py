@@ -6,16 +6,8 @@ from functools import partial
 
 import pandas as pd
 
-from railcharge.charts.money import (
-    amounts_figure,
-    co2_figure,
-    spread_figure,
-    swings_figure,
-)
-from railcharge.economics.business_case import (
-    Appraisal,
-    appraisal_of,
-)
+from railcharge.charts.money import amounts_figure, co2_figure, spread_figure, swings_figure
+from railcharge.economics.business_case import Appraisal, appraisal_of
 from railcharge.economics.risk import DRAWS, Risk
 from railcharge.economics.valuation import SWING, BusinessCase
 from railcharge.files.cells.units import currency
@@ -43,7 +35,7 @@ from railcharge.results.prices import (
     year_text,
 )
 from railcharge.results.section import Section
-from railcharge.results.wording import counted, listed
+from railcharge.results.wording import counted, listed, money
 
 CO2 = "CO2"
 # In a report. The workbook has their tables.
@@ -51,10 +43,6 @@ _CHART_IS_ENOUGH = "Capital", "Whole life", CASH_FLOW, CO2
 BY_WEIGHTS = (
     "This plan was chosen by weights, and not for its NPV. The plan for money may do better."
 )
-
-
-def money(amount: float, unit: str) -> str:
-    return f"{amount:z,.{1 if abs(amount) >= 10 else 2}f} {unit}"
 
 
 def _price(amount: float, unit: str, decimals: int = 2) -> str:
@@ -179,7 +167,7 @@ def case_sections(appraisal: Appraisal) -> list[Section]:
         _capital(case, unit),
         *locomotives_section(scenario, case.operation),
         _whole_life(case, unit),
-        cash_flow_section(case.cash_flow, unit, saved),
+        cash_flow_section(case, unit, saved),
         _co2(case, scenario.units),
         *_risk(case, scenario.units),
         _train_shares(case, unit),
@@ -244,8 +232,7 @@ def _capital(case: BusinessCase, unit: str) -> Section:
 
 def present_values(case: BusinessCase) -> dict[str, float]:
     """Each saving and cost, from the largest saving down. They add up to the NPV."""
-    flow = case.cash_flow
-    values = {name: flow.present_value(line) for name, line in flow.lines.items()}
+    values = {name: case.present_value(line) for name, line in case.lines.items()}
     merged = {
         "Capital": sum(values.pop(name) for name in CAPITAL),
         "Battery renewal": sum(values.pop(name) for name in RENEWAL),
@@ -267,11 +254,10 @@ def _whole_life(case: BusinessCase, unit: str) -> Section:
 
 
 def _co2(case: BusinessCase, units: Units) -> Section:
-    prices, flow = case.prices, case.cash_flow
-    burnt = case.diesel_litres_burnt_per_year
+    prices, burnt = case.prices, case.diesel_litres_burnt_per_year
     kinds = {"On diesel": _co2_today, "As planned" if burnt else "On batteries": _co2_as_planned}
     years = prices.named_years[1:]
-    tonnes = {name: flow.each_year(figure)[1:].tolist() for name, figure in kinds.items()}
+    tonnes = {name: case.each_year(figure)[1:].tolist() for name, figure in kinds.items()}
     lines = [
         f"Each year {case.electricity_kwh_per_year / 1000:,.0f} MWh at the meter take the place "
         f"of {units(case.diesel_litres_per_year, 'L'):,.0f} of diesel."
@@ -328,7 +314,7 @@ def _risk(case: BusinessCase, units: Units) -> Iterator[Section]:
 def _train_shares(case: BusinessCase, unit: str) -> Section:
     rows, co2_unit = [], "t" if _grid_changes(case) else "t a year"
     for name, part in shares(case.operation).items():
-        own = BusinessCase(case.prices, part)
+        own = BusinessCase(case.prices, [(0, part)])
         co2 = own.co2_tonnes_saved if _grid_changes(case) else own.co2_tonnes_saved_per_year
         litres = {"Diesel": own.diesel_litres_per_year}
         if case.diesel_litres_burnt_per_year:

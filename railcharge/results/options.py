@@ -18,7 +18,7 @@ from railcharge.model.runs import hauled_trains
 from railcharge.model.scenario import Scenario
 from railcharge.model.traction import has_traction
 from railcharge.results.batteries import among_sizes, batteries_text
-from railcharge.results.business_case import chance_text, money
+from railcharge.results.business_case import chance_text
 from railcharge.results.fleet import locomotives_added
 from railcharge.results.prices import (
     assumption_sections,
@@ -27,8 +27,8 @@ from railcharge.results.prices import (
     money_assumptions,
     price_cautions,
 )
-from railcharge.results.section import Cover, Section
-from railcharge.results.wording import agreeing, counted, listed, npv_title
+from railcharge.results.section import Section
+from railcharge.results.wording import agreeing, counted, listed, money, npv_title
 
 TITLE, BY_TRAIN = "The options", "The options, train by train"
 TITLES: dict[Name, str] = {
@@ -54,10 +54,6 @@ def meaning(table: OptionTable, name: Name) -> str:
         "wire": "Every candidate wire built, for every train.",
         "best": "Anything allowed. Trains may stay diesel.",
     }[name]
-
-
-def options_cover(table: OptionTable) -> Cover:
-    return Cover("Options", options_headline(table), options_certainty(table))
 
 
 def options_headline(table: OptionTable) -> str:
@@ -120,9 +116,9 @@ def builds(row: Option) -> str:
 
 
 def buys(scenario: Scenario, row: Option) -> str:
-    if not (row.appraisal and row.appraisal.case):
+    if not (row.appraisal and row.case):
         return "Nothing"
-    operation = row.appraisal.case.operation
+    operation = row.case.operation
     added: Counter[str] = +locomotives_added(row.appraisal.scenario, operation)
     mwh = sum(train.sets * train.kwh_per_set for train in operation.trains) / 1000
     bought = [f"{count:,} × {name}" for name, count in added.items()]
@@ -224,9 +220,9 @@ def options_sections(table: OptionTable) -> list[Section]:
     ]
 
 
-def options_in_terminal(table: OptionTable) -> list[Section]:
+def options_in_terminal(every: list[Section]) -> list[Section]:
     """What each builds and buys is too long for a row there."""
-    whole, *rest = options_sections(table)
+    whole, *rest = every
     assert whole.frame is not None
     lines = [
         f"{title}. Builds: {built}. Buys: {bought}." if bought else f"{title}. {built}."

@@ -11,7 +11,7 @@ from railcharge.charts.money import stage_map
 from railcharge.economics.batteries import changed_batteries
 from railcharge.economics.rollout import Move, Rollout, StageBuilt
 from railcharge.model.judge import PROVEN_GAP
-from railcharge.model.money.cash_flow import CashFlow, Operation, Site, prices_of
+from railcharge.model.money.cash_flow import CashFlow, Operation, Site
 from railcharge.model.money.shares import shares
 from railcharge.model.names import joined
 from railcharge.model.plan import STOP_REASONS, gap_in_money
@@ -20,7 +20,6 @@ from railcharge.model.scenario import Train
 from railcharge.model.traction import has_traction
 from railcharge.model.wire_stretches import stretch_names
 from railcharge.results.batteries import batteries_text
-from railcharge.results.business_case import money
 from railcharge.results.prices import (
     assumption_sections,
     cash_flow_section,
@@ -31,7 +30,7 @@ from railcharge.results.prices import (
 )
 from railcharge.results.section import Section
 from railcharge.results.supply import storage_text
-from railcharge.results.wording import agreeing, counted, listed
+from railcharge.results.wording import agreeing, counted, listed, money
 
 STAGE_BY_STAGE = "Stage by stage"
 
@@ -44,30 +43,30 @@ def rollout_headline(found: Rollout) -> str:
     if not found.stages:
         proven = found.status == "infeasible"
         return "No roll-out is possible." if proven else "No roll-out was found."
-    unit, flow = found.scenario.settings.cost_unit, found.cash_flow
+    unit, case = found.scenario.settings.cost_unit, found.case
     first = next((stage for stage in found.stages if stage.trains), None)
     if first is None:
         gains = "beats diesel" if found.aim == "npv" else "saves CO2"
         none = "no train" if found.status == "optimal" else "nothing was found that"
         return f"Convert nothing: at these prices and within these budgets, {none} {gains}."
-    converted, trains = len(found.stages[-1].operation.trains), len(found.scenario.trains)
+    converted, trains = len(found.case.operation.trains), len(found.scenario.trains)
     which = f"{converted:,} of {trains:,} trains" if trains > 1 else _quoted(first.trains)
     which = "every train" if converted == trains > 1 else which
     start = f", starting with {_quoted(first.trains)}" if len(first.trains) < converted else ""
     if not start and any(stage.spent for stage in found.stages if stage.year > first.year):
         start = ", starting"
     worth = (
-        f"beats diesel by {money(flow.npv, unit)}"
-        if flow.npv >= 0
-        else f"costs {money(-flow.npv, unit)} more than diesel"
+        f"beats diesel by {money(case.npv, unit)}"
+        if case.npv >= 0
+        else f"costs {money(-case.npv, unit)} more than diesel"
     )
-    saved = flow.co2_tonnes_saved
+    saved = case.co2_tonnes_saved
     co2 = f"{'saves' if saved >= 0 else 'adds'} {_tonnes(found, abs(saved))}"
     moved = dict.fromkeys(m.train for stage in found.stages for m in stage.traction if m.before)
     later = f" {_quoted([*moved])} later {agreeing([*moved], 'moves', 'move')} to other traction."
     return (
-        f"Convert {which} for {money(sum(flow.spent), unit)}{start} in year {first.year}. Over "
-        f"{counted(flow.prices.years, 'year')} that {worth} and {co2} of CO2." + later * bool(moved)
+        f"Convert {which} for {money(case.capital, unit)}{start} in year {first.year}. Over "
+        f"{counted(case.prices.years, 'year')} that {worth} and {co2} of CO2." + later * bool(moved)
     )
 
 
@@ -113,13 +112,13 @@ def _certainty(found: Rollout) -> str:
 
 
 def rollout_figures(found: Rollout) -> dict[str, str]:
-    unit, flow = found.scenario.settings.cost_unit, found.cash_flow
-    converted = len(found.stages[-1].operation.trains)
+    unit, case = found.scenario.settings.cost_unit, found.case
+    converted = len(case.operation.trains)
     return {
-        "NPV against diesel": money(flow.npv, unit),
-        "Spent": money(sum(flow.spent), unit),
+        "NPV against diesel": money(case.npv, unit),
+        "Spent": money(case.capital, unit),
         "Trains converted": f"{converted:,} of {len(found.scenario.trains):,}",
-        "CO2 saved in all": _tonnes(found, flow.co2_tonnes_saved),
+        "CO2 saved in all": _tonnes(found, case.co2_tonnes_saved),
     }
 
 
@@ -128,12 +127,12 @@ def rollout_sections(found: Rollout) -> list[Section]:
         return [Section("Why there is no roll-out", lines=found.messages, caution=True)]
     scenario, unit = found.scenario, found.scenario.settings.cost_unit
     every = [*_cautions(found), *_batteries(found), *_traction(found), _trains(found)]
-    if found.stages[-1].operation.trains:
+    if found.case.operation.trains:
         saved = "What the roll-out saves against diesel in each year, less what it costs."
         every += [
             _budgets(found),
             *map(partial(stage_section, found), range(len(found.stages))),
-            cash_flow_section(found.cash_flow, unit, saved),
+            cash_flow_section(found.case, unit, saved),
         ]
     return every + assumption_sections(scenario, [*_rules(found), *money_assumptions(scenario)])
 
@@ -144,7 +143,7 @@ def rollout_in_report(found: Rollout) -> Iterator[Section]:
     yield Section("What to build first?", lead, lines=lines, part="Recommendation")
     if not found.stages:
         return
-    if found.stages[-1].operation.trains:
+    if found.case.operation.trains:
         yield replace(
             _budgets(found), title="The roll-out", lines=[*_rules(found)], part="Evidence"
         )
@@ -172,14 +171,14 @@ def stage_section(found: Rollout, at: int) -> Section:
 
 def _cautions(found: Rollout) -> Iterator[Section]:
     lines = list(price_cautions(found.scenario))
-    last, flow = found.stages[-1], found.cash_flow
+    last, case = found.stages[-1], found.case
     if last.scenario and last.plan:
         lines += costs_left_out(last.scenario, last.plan)
-    if grant := float(flow.lines["Grant"].sum()):
+    if case.grant:
         unit = found.scenario.settings.cost_unit
         lines.append(
-            f"Spending is after a grant of {money(grant, unit)}. Without it, these stages would "
-            f"have an NPV of {money(flow.npv_without_grant, unit)}."
+            f"Spending is after a grant of {money(case.grant, unit)}. Without it, these stages "
+            f"would have an NPV of {money(case.npv_without_grant, unit)}."
         )
     yield from caution_sections(lines)
 
@@ -237,7 +236,7 @@ def _budgets(found: Rollout) -> Section:
 
 def _purchases(found: Rollout, at: int) -> Iterator[tuple[str, str, float]]:
     stage = found.stages[at]
-    prices = prices_of(found.scenario).in_year(stage.year)
+    prices = found.case.prices.in_year(stage.year)
     before = found.stages[at - 1].operation if at else Operation()
     trains, sites = {t.name: t for t in before.trains}, {s.key: s for s in before.sites}
     moves = {move.train: move for move in stage.traction}
@@ -266,7 +265,7 @@ def _purchases(found: Rollout, at: int) -> Iterator[tuple[str, str, float]]:
 
 
 def _trains(found: Rollout) -> Section:
-    unit, prices = found.scenario.settings.cost_unit, prices_of(found.scenario)
+    unit, prices = found.scenario.settings.cost_unit, found.case.prices
     trains, rows = {train.name: train for train in found.scenario.trains}, []
     for stage in found.stages:
         parts = shares(stage.operation)
@@ -285,7 +284,7 @@ def _trains(found: Rollout) -> Section:
 
 def _return_on(found: Rollout, stage: StageBuilt, part: Operation) -> float:
     """Its first year's gain on the aim, for each million of capital."""
-    when_built, prices = map(prices_of(found.scenario).in_year, (stage.year, stage.year + 1))
+    when_built, prices = map(found.case.prices.in_year, (stage.year, stage.year + 1))
     gain = (
         sum(part.yearly(prices).values()) if found.aim == "npv" else part.co2_tonnes_saved(prices)
     )
@@ -294,7 +293,7 @@ def _return_on(found: Rollout, stage: StageBuilt, part: Operation) -> float:
 
 def _why_converted(found: Rollout, stage: StageBuilt, train: Train, part: Operation) -> str:
     unit = found.scenario.settings.cost_unit
-    prices = prices_of(found.scenario).in_year(stage.year + 1)
+    prices = found.case.prices.in_year(stage.year + 1)
     a_year = "in its first year" if found.scenario.outlook else "a year"
     saving, has_capital = sum(part.yearly(prices).values()), any(part.capital(prices).values())
     if found.aim == "co2":
@@ -315,7 +314,7 @@ def _why_converted(found: Rollout, stage: StageBuilt, train: Train, part: Operat
 
 
 def _why_not(found: Rollout, name: str) -> str:
-    unit, prices = found.scenario.settings.cost_unit, prices_of(found.scenario)
+    unit, prices = found.scenario.settings.cost_unit, found.case.prices
     hauled = any(train.traction for train in found.scenario.trains if train.name == name)
     if (best := found.at_best.get(name)) is None:
         how = "with any of its traction" if hauled else "on batteries as given"

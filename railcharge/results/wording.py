@@ -49,3 +49,7 @@ def figure_span(values: Iterable[float], unit: str) -> str:
     ends = sorted(values)
     texts = (f"{end:,.4g}" if abs(end) < 999 else f"{end:,.0f}" for end in (ends[0], ends[-1]))
     return f"{' to '.join(dict.fromkeys(texts))} {unit}".strip()
+
+
+def money(amount: float, unit: str) -> str:
+    return f"{amount:z,.{1 if abs(amount) >= 10 else 2}f} {unit}"

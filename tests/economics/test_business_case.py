@@ -10,10 +10,7 @@ from railcharge.economics.business_case import appraise, business_case
 from railcharge.model.money.cash_flow import npv
 from railcharge.model.money.shares import shares
 from railcharge.model.validate import validate
-from railcharge.results.business_case import (
-    case_headline,
-    case_sections,
-)
+from railcharge.results.business_case import case_headline, case_sections
 from railcharge.results.plan import sections
 from tests.economics.priced import PRICES, corridor
 from tests.scenarios import example, stored
@@ -93,7 +90,7 @@ def test_sets_follow_from_the_trips_hours_with_delay(train, sets):
 
 def test_demand_is_what_one_visit_uses_at_a_chargers_peak():
     scenario = corridor({"demand_per_kw_year": 100}, middle={"charger_kw": 3000, "spares": 9})
-    assert case_of(scenario).cash_flow.lines["Demand"][1] == approx(-0.3 / 0.8)
+    assert case_of(scenario).lines["Demand"][1] == approx(-0.3 / 0.8)
 
 
 def test_a_plan_that_swaps_is_also_valued_with_swapping_off():
@@ -196,7 +193,7 @@ def test_a_timetable_counts_its_departures_sets_equipment_and_spares():
     train = {"timetable": [0, 1], "trips_per_year": None}
     scenario = corridor({"demand_per_kw_year": 10}, train, middle, settings=settings)
     case = case_of(validate(scenario.to_dict() | {"settings": settings | {"delay_weight": 100}}))
-    (year,), lines = case.operation.trains, case.cash_flow.lines
+    (year,), lines = case.operation.trains, case.lines
     assert (year.trips, year.sets) == (730, 2)
     assert case.capital == approx(2 + 2 * 1.5 + 2 * 1)
     assert lines["Batteries bought again"][3] == approx(-4)
@@ -208,7 +205,7 @@ def test_a_timetable_counts_its_departures_sets_equipment_and_spares():
 def test_a_spare_is_renewed_and_credited_at_no_more_than_was_paid(paid, battery):
     # The train's one battery costs 1, lasts 3 years, and has 2 of them left after year 4.
     scenario = corridor(middle={"spare_cost": paid}, settings={"period_hours": 24})
-    lines = appraise(scenario).case.cash_flow.lines
+    lines = appraise(scenario).case.lines
     assert lines["Batteries bought again"][3] == approx(-1 - battery)
     assert lines["Battery life left"][4] == approx((1 + battery) * 2 / 3)
 

@@ -10,7 +10,8 @@ from pytest import approx
 import railcharge
 from railcharge.economics.options import compare_options
 from railcharge.model.validate import validate, with_settings
-from railcharge.results.export import options_file
+from railcharge.results.export import money_file
+from railcharge.results.money_result import options_result
 from railcharge.solvers.options import Options
 from tests.economics.priced import corridor
 from tests.economics.test_commands import run_on  # noqa: F401
@@ -128,7 +129,7 @@ def test_where_diesel_wins_the_best_is_to_stay_and_ranges_give_each_row_its_risk
 def test_with_no_time_every_row_is_there_and_none_claims_a_proof():
     table = compare_options(corridor(wires=[WIRE]), Options(time_limit=1e-9))
     assert len(table.rows) == 6 and table.status == "feasible"
-    assert "Not proven best" in options_file(table, ".html").decode()
+    assert "Not proven best" in money_file(options_result(table), ".html").decode()
 
 
 def test_the_command_prints_saves_and_writes_each_scenario(run_on, tmp_path):  # noqa: F811
@@ -155,7 +156,7 @@ def test_the_files_keep_to_us_units_but_for_csv(wired):
 
     rows = {name: replace(row, appraisal=in_us(row.appraisal)) for name, row in wired.rows.items()}
     table = replace(in_us(wired), rows=rows)
-    page = options_file(table, ".html").decode()
+    page = money_file(options_result(table), ".html").decode()
     assert_none_metric(page[page.index("<body>") : page.index("Inputs</h2>")].split("<script")[0])
     assert "CO2 saved in all (t)" not in page
-    assert b"CO2 saved in all (t)" in options_file(table, ".csv")
+    assert b"CO2 saved in all (t)" in money_file(options_result(table), ".csv")

@@ -38,7 +38,7 @@ def assert_as_brute_force(scenario, aim):
         return
     assert_valid(found)
     assert found.status == "optimal"
-    assert (found.value, found.cash_flow.npv) == approx(best[:2], rel=1e-5, abs=1e-4)
+    assert (found.value, found.case.npv) == approx(best[:2], rel=1e-5, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -110,8 +110,8 @@ def test_one_stage_with_money_for_all_is_the_business_case():
 def test_what_is_not_spent_carries_over_and_batteries_age_from_their_own_year():
     # 3 is first afforded in year 2. Then 2.8 a year twice, and a third of the battery is left.
     found = rollout(corridor(stages=[{"year": 0, "budget": 2}, {"year": 2, "budget": 1}]))
-    assert list(found.cash_flow.net) == approx([0, 0, -3, 2.8, 2.8 + 1 / 3])
-    assert found.cash_flow.co2_tonnes_saved == approx(2000)
+    assert list(found.case.net) == approx([0, 0, -3, 2.8, 2.8 + 1 / 3])
+    assert found.case.co2_tonnes_saved == approx(2000)
     assert (found.stages[0].scenario, found.stages[1].trains) == (None, ["T"])
 
 

@@ -14,7 +14,8 @@ from railcharge.model.money.cash_flow import CashFlow, Operation, Site, Spare, T
 from railcharge.model.money.outlook import Prices
 from railcharge.model.records.money import CHANGING_PRICES, PRICE_NAMES, Economics, Outlook
 from railcharge.model.units import US
-from railcharge.results.export import case_file
+from railcharge.results.export import money_file
+from railcharge.results.money_result import case_result
 from railcharge.results.money_workbook import money_workbook
 from tests.economics.priced import PRICES, corridor
 from tests.files.test_other_programs import program
@@ -103,7 +104,10 @@ def with_outlook(book, rows):
 
 @pytest.fixture(scope="module")
 def recalculated(tmp_path_factory):
-    folder, data = tmp_path_factory.mktemp("money"), case_file(appraise(SCENARIO), ".xlsx")
+    folder, data = (
+        tmp_path_factory.mktemp("money"),
+        money_file(case_result(appraise(SCENARIO)), ".xlsx"),
+    )
     books = {
         "saved": with_prices(data, {}),
         "diesel": with_prices(data, {"diesel_per_litre": 0.5}),
@@ -153,7 +157,7 @@ def test_the_npv_follows_a_changed_price(recalculated):
 def test_every_price_is_live(recalculated, book, outlook):
     assert set(EVERY_PRICE_CHANGED) == {*PRICE_NAMES, "grant"}
     prices = Prices(**EVERY_PRICE_CHANGED, outlook=outlook)
-    case = BusinessCase(prices, appraise(SCENARIO).case.operation)
+    case = BusinessCase(prices, appraise(SCENARIO).case.phases)
     co2, even = case.co2_tonnes_saved, case.break_even_diesel_per_litre
     expected = [case.npv, case.capital, case.payback_year, co2, even, case.cost_per_tonne_saved]
     assert live(recalculated[book]) == approx([*expected, case.irr, case.npv_without_grant])

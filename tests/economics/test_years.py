@@ -43,7 +43,7 @@ def ranged(*rows, **tables):
 
 def test_each_line_follows_the_outlook():
     found = case(outlook=OUTLOOK)
-    lines = found.cash_flow.lines
+    lines = found.lines
     assert lines["Diesel saved"] == approx([0, 5, 6, 6, 6])
     assert lines["Electricity"] == approx([0, -1.25, -1.5, -1.75, -2])
     # 5,000 t from diesel, less 3,000, 2,000, 1,000 and 0 from the grid.
@@ -65,7 +65,7 @@ def test_a_row_for_year_0_is_the_price_now():
 
 def test_a_spare_is_renewed_at_no_more_than_was_paid():
     spares = Operation(sites=(Site(spares=(Spare(10_000, 1.5), Spare(10_000, 9))),))
-    lines = case(None, spares, outlook=[{"year": 3, "battery_cost_per_kwh": 200}]).cash_flow.lines
+    lines = case(None, spares, outlook=[{"year": 3, "battery_cost_per_kwh": 200}]).lines
     assert lines["Batteries bought again"][3] == approx(-1.5 - 2)
     assert lines["Battery life left"][4] == approx(3.5 * 2 / 3)
 
@@ -151,7 +151,7 @@ def test_many_valuations_at_once_are_those_one_by_one():
         "battery_cost_per_kwh": [50, 300],
         "carbon_per_tonne": [0, 30],
     }
-    flow = case(outlook=OUTLOOK).cash_flow
+    flow = case(outlook=OUTLOOK)
     for at, npv in enumerate(flow.npvs_at({k: np.array(v, float) for k, v in instead.items()})):
         prices = {name: values[at] for name, values in instead.items()}
         outlook = [

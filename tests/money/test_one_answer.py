@@ -198,7 +198,7 @@ def test_a_site_is_billed_for_the_peak_that_it_shows_and_too_few_sets_are_named(
     )
     appraisal = appraise(scenario, Options(gap=0.05))
     (site,) = purchases(appraisal.scenario, appraisal.plan)
-    assert appraisal.case.cash_flow.lines["Demand"][1] == approx(-site.connection_kw * 100 / 1e6)
+    assert appraisal.case.lines["Demand"][1] == approx(-site.connection_kw * 100 / 1e6)
     railcharge.save(path := tmp_path / "s.json", scenario)
     with pytest.warns(UserWarning, match="1 is too few for “Out”"):
         railcharge.load(path)

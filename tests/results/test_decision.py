@@ -16,7 +16,8 @@ from railcharge.economics.business_case import appraise
 from railcharge.economics.options import compare_options
 from railcharge.economics.rollout import rollout
 from railcharge.model.validate import with_settings
-from railcharge.results.export import case_file, options_file, rollout_file
+from railcharge.results.export import money_file
+from railcharge.results.money_result import case_result, options_result, rollout_result
 from railcharge.results.report.contents import report_html
 from railcharge.results.report.decision import proven_range, rounded_to_add_up
 from railcharge.workspace.document import same_inputs
@@ -64,7 +65,7 @@ def awkward(diesel):
 def test_it_adds_up_as_printed(diesel):
     scenario = awkward(diesel)
     appraisal = appraise(scenario)
-    page = tables(first_page(case_file(appraisal, ".html")))
+    page = tables(first_page(money_file(case_result(appraisal), ".html")))
     capital, npv = (
         {name: Decimal(cell.replace(",", "")) for name, (cell,) in page[title].items()}
         for title in ("Capital", "Net present value (NPV)")
@@ -84,7 +85,7 @@ def test_locomotives_are_shown_even_where_todays_credit_cancels_them():
         {"name": "B", "cost": 3, "power_kw": 3000, "battery_kwh": 10_000},
     ]
     train = {"name": "T", "traction": "2 B", "traction_today": "2 D", "sets": 2}
-    report = case_file(appraise(corridor(locomotives=units, trains=[train])), ".html")
+    report = money_file(case_result(appraise(corridor(locomotives=units, trains=[train]))), ".html")
     assert tables(first_page(report))["Capital"] == {
         "Batteries on trains": ["4.00"],  # 2 sets of 20,000 kWh, at 100 a kWh
         "Locomotives": ["12.00"],
@@ -113,10 +114,10 @@ REPORTS = {
     "a plan for the weights": lambda: plan_report(corridor(ranges=RANGES)),
     "a plan for money": lambda: plan_report(with_settings(corridor(), objective="money")),
     "a loss": lambda: plan_report(corridor(prices={"diesel_per_litre": 0.01})),
-    "the options": lambda: options_file(compare_options(corridor()), ".html"),
-    "the business case": lambda: case_file(appraise(corridor()), ".html"),
-    "the roll-out": lambda: rollout_file(
-        rollout(corridor(stages=[{"year": 0, "budget": 9}])), ".html"
+    "the options": lambda: money_file(options_result(compare_options(corridor())), ".html"),
+    "the business case": lambda: money_file(case_result(appraise(corridor())), ".html"),
+    "the roll-out": lambda: money_file(
+        rollout_result(rollout(corridor(stages=[{"year": 0, "budget": 9}]))), ".html"
     ),
 }
 
@@ -156,7 +157,11 @@ def test_with_no_proof_for_the_best_the_range_is_the_recommended_options_own():
     table = compare_options(corridor())
     unproven = replace(table.rows["best"], bound=math.inf)
     said = words(
-        first_page(options_file(replace(table, rows=table.rows | {"best": unproven}), ".html"))
+        first_page(
+            money_file(
+                options_result(replace(table, rows=table.rows | {"best": unproven})), ".html"
+            )
+        )
     )
     assert re.search("the best NPV of “.*?” is proven to be .* another option has not been", said)
 

@@ -16,10 +16,10 @@ from railcharge.files.summary import certainty
 from railcharge.files.write import scenario_file
 from railcharge.model.validate import with_settings
 from railcharge.operations.lateness import Lateness
-from railcharge.results.business_case import money
 from railcharge.results.period import why_later_loses_less
 from railcharge.results.report.contents import report_html
 from railcharge.results.rollout import rollout_certainty, rollout_headline
+from railcharge.results.wording import money
 from railcharge.solvers.solve import solve
 from railcharge.ui.contents import VIEWS
 from railcharge.workspace import plans

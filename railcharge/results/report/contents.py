@@ -21,13 +21,7 @@ from railcharge.results.prices import CASH_FLOW, has_prices, price_cautions, pri
 from railcharge.results.recommendation import plan_cover, to_build
 from railcharge.results.report.decision import Decision, proven_range
 from railcharge.results.report.page import sections_html
-from railcharge.results.rollout import (
-    rollout_certainty,
-    rollout_figures,
-    rollout_headline,
-    rollout_in_report,
-    rollout_sections,
-)
+from railcharge.results.rollout import rollout_in_report
 from railcharge.results.section import Cover, Part, Section
 from railcharge.results.weighted import what_weights_lose
 from railcharge.solvers.options import Options
@@ -97,17 +91,14 @@ def options_html(table: OptionTable) -> str:
     return _decision_html(table.scenario, decision, rest)
 
 
-def rollout_html(found: Rollout) -> str:
-    sureness, every = rollout_certainty(found), rollout_sections(found)
+def rollout_html(found: Rollout, cover: Cover, every: list[Section]) -> str:
+    """The first page has the proven range, and how the search ended goes among the assumptions."""
     every = [replace(each, frame=None) if each.title == CASH_FLOW else each for each in every]
-    if not found.stages:
-        return sections_html(
-            found.scenario, Cover("Roll-out", rollout_headline(found), sureness), every
-        )
-    unit = found.scenario.units.cost_unit
-    proven = proven_range(found.value, found.bound, unit) if found.aim == "npv" else ""
-    cover = Cover("Roll-out", rollout_headline(found), proven, rollout_figures(found))
-    every.append(Section("How the roll-out was chosen", lines=[sureness], part="Assumptions"))
+    if found.stages:
+        how = Section("How the roll-out was chosen", lines=[cover.certainty], part="Assumptions")
+        unit = found.scenario.units.cost_unit
+        proven = proven_range(found.value, found.bound, unit) if found.aim == "npv" else ""
+        cover, every = replace(cover, certainty=proven), [*every, how]
     return sections_html(found.scenario, cover, every)
 
 

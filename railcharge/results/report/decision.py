@@ -18,17 +18,11 @@ from railcharge.model.scenario import Scenario
 from railcharge.model.tables import COLUMNS
 from railcharge.results import options as words
 from railcharge.results.assumptions import given_premises
-from railcharge.results.business_case import (
-    case_headline,
-    chance_text,
-    key_figures,
-    money,
-    present_values,
-)
+from railcharge.results.business_case import case_headline, chance_text, key_figures, present_values
 from railcharge.results.fleet import locomotives_added
 from railcharge.results.prices import costs_left_out, price_cautions, price_text, year_text
 from railcharge.results.section import Cover, Section
-from railcharge.results.wording import counted
+from railcharge.results.wording import counted, money
 
 _MOST_FIGURES, _MOST_PRICES = 5, 3
 _CAPITAL_TITLES = {"Batteries": "Batteries on trains", "Conversion": "Converting trains"}
@@ -91,7 +85,7 @@ class Decision:
 
     def cover(self) -> Cover:
         sureness = proven_range(_npv(self.recommended), self.ceiling, self.scenario.units.cost_unit)
-        if not (self.detailed and self.appraisal and (case := self.appraisal.case)):
+        if not (self.detailed and (case := self.detailed.option.case)):
             return Cover("Decision", self.headline, sureness)
         if self.ceiling is None and (own := self._own_ceiling()) is not None:
             ends = _ends(case.npv, own, self.scenario.units.cost_unit)
@@ -152,8 +146,7 @@ class Decision:
     def _options(self) -> Section:
         unit, rows = self.scenario.units.cost_unit, []
         for row in self.rows:
-            option, risk = row.option, row.option.risk
-            case = option.appraisal.case if option.appraisal else None
+            option, risk, case = row.option, row.option.risk, row.option.case
             co2 = option.figure("co2_tonnes_saved")
             rows.append(
                 {

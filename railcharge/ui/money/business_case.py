@@ -4,18 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from railcharge.economics.business_case import (
-    Appraisal,
-    appraisal_of,
-)
+from railcharge.economics.business_case import appraisal_of
 from railcharge.model.plan import Plan
-from railcharge.results.business_case import (
-    BY_WEIGHTS,
-    CO2,
-    case_cautions,
-    case_sections,
-)
-from railcharge.results.export import case_cover, case_file
+from railcharge.results.business_case import BY_WEIGHTS, CO2, case_cautions
+from railcharge.results.money_result import MoneyResult, case_result
 from railcharge.results.prices import CASH_FLOW
 from railcharge.results.weighted import what_weights_lose
 from railcharge.ui import state
@@ -36,13 +28,13 @@ def show_business_case() -> None:
     with prices:
         edit_prices_and_outlook()
     with top:
-        appraisal = _show_answer(current_plan())
+        result = _show_answer(current_plan())
     with details:
-        if appraisal:
-            _show_details(appraisal)
+        if result:
+            _show_details(result)
 
 
-def _show_answer(solved: Solved | None) -> Appraisal | None:
+def _show_answer(solved: Solved | None) -> MoneyResult | None:
     if not solved:
         return None
     # An opened point is valued as it is.
@@ -55,10 +47,11 @@ def _show_answer(solved: Solved | None) -> Appraisal | None:
         _offer_money(weighted, plan)
         return None
     appraisal = appraisal_of(scenario, plan)
-    show_cover(case_cover(appraisal), solved.final)
+    result = case_result(appraisal)
+    show_cover(result.cover, solved.final)
     _offer_money(weighted, plan)
     show_cautions([*([] if plan.in_money else [BY_WEIGHTS]), *case_cautions(appraisal)])
-    return appraisal
+    return result
 
 
 def _offer_money(weighted: Solved | None, for_money: Plan) -> None:
@@ -70,9 +63,9 @@ def _offer_money(weighted: Solved | None, for_money: Plan) -> None:
             state.button("Plan for money everywhere", switch, type="primary", latest=True)
 
 
-def _show_details(appraisal: Appraisal) -> None:
-    offer_downloads("business-case", partial(case_file, appraisal))
-    sections = {each.title: each for each in case_sections(appraisal) if not each.caution}
+def _show_details(result: MoneyResult) -> None:
+    offer_downloads("business-case", result)
+    sections = {each.title: each for each in result.sections if not each.caution}
     del sections["Prices"]
     for titles in _SIDE_BY_SIDE:
         for column, title in zip(st.columns(len(titles), gap="large"), titles, strict=True):

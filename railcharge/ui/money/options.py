@@ -1,7 +1,6 @@
 """Which way forward?"""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
@@ -11,9 +10,9 @@ from railcharge.economics.options import Option, OptionTable
 from railcharge.jobs.job import overrun_seconds
 from railcharge.results import batteries
 from railcharge.results import options as words
-from railcharge.results.business_case import money
-from railcharge.results.export import options_file
+from railcharge.results.money_result import options_result
 from railcharge.results.report.contents import plans_found
+from railcharge.results.wording import money
 from railcharge.solvers.options import Options
 from railcharge.ui import state
 from railcharge.ui.background import growing_result_of
@@ -56,7 +55,8 @@ def _show_answer() -> None:
     solved = current(results, document).solved
     for plan in solved.plan if solved else None, for_money(results, document).look_up().value:
         table = table.beside(plan) if plan else table
-    show_cover(words.options_cover(table), complete)
+    result = options_result(replace(table, scenario=signed(table.scenario)))
+    show_cover(result.cover, complete)
     figures = words.figure_titles(table)
     for column, figure in zip(st.columns(len(figures)), figures, strict=True):
         with column:
@@ -69,9 +69,7 @@ def _show_answer() -> None:
     if notes := list(words.options_notes(table)):
         st.caption(bullets(notes))
     show_cautions(words.options_cautions(table))
-    offer_downloads(
-        "options", partial(options_file, replace(table, scenario=signed(table.scenario)))
-    )
+    offer_downloads("options", result)
     show_section(words.trains_section(table))
     if not all(train.traction for train in table.scenario.trains):
         _show_sizing(table.sizing)

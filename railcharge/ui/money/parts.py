@@ -1,12 +1,13 @@
 """What the two pages show alike."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
 
 from railcharge.model.scenario import Scenario
-from railcharge.results.export import file_name
+from railcharge.results.export import file_name, money_file
+from railcharge.results.money_result import MoneyResult
 from railcharge.results.prices import CASH_FLOW
 from railcharge.results.section import Cover, Section
 from railcharge.ui import state
@@ -52,10 +53,9 @@ def signed(scenario: Scenario) -> Scenario:
     return scenario.signed_by(state.scenario().settings.author)
 
 
-def offer_downloads(what: str, file: Callable[[str], bytes]) -> None:
+def offer_downloads(what: str, result: MoneyResult) -> None:
     with st.container(horizontal=True):
         for suffix, label in _DOWNLOADS.items():
             name = file_name(state.subject(), what, suffix)
-            st.download_button(
-                label, partial(file, suffix), name, on_click="ignore", icon=":material/download:"
-            )
+            file = partial(money_file, result, suffix)
+            st.download_button(label, file, name, on_click="ignore", icon=":material/download:")

@@ -11,15 +11,9 @@ from railcharge.economics.rollout import Rollout, RolloutAim
 from railcharge.jobs.job import overrun_seconds
 from railcharge.model.scenario import Scenario
 from railcharge.model.tables import TABLES
-from railcharge.results.export import rollout_cover, rollout_file
+from railcharge.results.money_result import rollout_result
 from railcharge.results.report.contents import plans_found
-from railcharge.results.rollout import (
-    STAGE_BY_STAGE,
-    resized,
-    rollout_sections,
-    stage_name,
-    stage_section,
-)
+from railcharge.results.rollout import STAGE_BY_STAGE, resized, stage_name, stage_section
 from railcharge.solvers.options import Options
 from railcharge.ui import state
 from railcharge.ui.background import growing_result_of
@@ -89,14 +83,13 @@ def _offer_copy(sized: Scenario) -> None:
 
 
 def _show_answer(found: Rollout, complete: bool) -> None:
-    show_cover(rollout_cover(found), complete)
-    every = rollout_sections(found)
+    result = rollout_result(replace(found, scenario=signed(found.scenario)))
+    show_cover(result.cover, complete)
+    every = result.sections
     show_cautions(line for section in every if section.caution for line in section.lines)
     if not found.stages:
         return
-    offer_downloads(
-        "roll-out", partial(rollout_file, replace(found, scenario=signed(found.scenario)))
-    )
+    offer_downloads("roll-out", result)
     if found.sized and resized(found):
         _offer_copy(found.sized)
     for section in every:
