@@ -21,13 +21,12 @@ from railcharge.analysis.trials import (
 from railcharge.model.consists import as_choice
 from railcharge.model.faults import InputError
 from railcharge.model.limits import limit_text, with_limits
-from railcharge.model.loops import short_loops
 from railcharge.model.names import joined, name_key
 from railcharge.model.plan import Plan
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.records.locomotives import MAX_CHOICES, MAX_UNITS, Choice, choice_text
 from railcharge.model.restarts import stalled_starts
-from railcharge.model.routes import Network
+from railcharge.model.routes import Network, short_loops
 from railcharge.model.runs import choices_that_run
 from railcharge.model.scenario import MAX_BATTERIES, Scenario, Train
 from railcharge.model.tables import TABLES

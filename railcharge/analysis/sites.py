@@ -10,12 +10,12 @@ from railcharge.analysis.cases import Case, PackedPlan, in_brief
 from railcharge.analysis.pace import TimeShare, clock_for, session_for, team_for, time_limit_after
 from railcharge.analysis.trials import with_rows
 from railcharge.model.facilities import Facility, choices, facilities, gained_and_lost, standing
-from railcharge.model.loops import short_loops
 from railcharge.model.money.cash_flow import Operation, Site, present_cost, prices_of
 from railcharge.model.origins import filled_at
 from railcharge.model.plan import Plan
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.restarts import stalled_starts
+from railcharge.model.routes import short_loops
 from railcharge.model.scenario import Scenario
 from railcharge.model.traction import as_planned
 from railcharge.model.wires import with_wire_statuses

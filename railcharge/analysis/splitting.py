@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from railcharge.model.names import name_key
 from railcharge.model.profile_links import link_cut
 from railcharge.model.records.trains import AT_A_LEGS_END
 from railcharge.model.scenario import Scenario
+from railcharge.model.tables import Row
 from railcharge.model.validate import validate
 
-Row = dict[str, Any]
 # What a link or a leg holds in proportion to its length.
 _SPREAD = ("km", "energy_batteries", "energy_kwh", "hours")
 

@@ -9,7 +9,7 @@ import pandas as pd
 from railcharge.analysis.pace import HURRIED_SECONDS
 from railcharge.analysis.trials import with_rows
 from railcharge.model.ledger import Account, Ledger
-from railcharge.model.money.valuing import valued
+from railcharge.model.money.operation import valued
 from railcharge.model.plan import Plan
 from railcharge.model.power.supply import SitePower
 from railcharge.model.progress import Progress, Report, report_nothing

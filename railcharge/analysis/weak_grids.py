@@ -13,7 +13,7 @@ from railcharge.model.names import joined
 from railcharge.model.plan import Plan
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.scenario import Scenario, Station
-from railcharge.model.validate import validate
+from railcharge.model.validate import validate, with_tables
 from railcharge.solvers.options import Clock
 
 SECONDS_IN_ALL = 16.0
@@ -66,10 +66,10 @@ def _offers(scenario: Scenario, was_in_money: bool) -> Iterator[tuple[str, Scena
         yield "Plan for money, under which a charger may run below its rating", scenario
     offer = "Offer" if was_in_money else "Plan for money, and offer"
     if scenario.economics.storage_cost_per_kwh is None:
-        price, data = prices_of(scenario).battery_cost_per_kwh, scenario.to_dict(keep_bulk=True)
+        price = prices_of(scenario).battery_cost_per_kwh
         economics = scenario.economics.given | {"storage_cost_per_kwh": price}
         advice = f"{offer} storage, at the trains' battery price of {price:,g} a kWh"
-        yield advice, validate(data | {"economics": economics})
+        yield advice, with_tables(scenario, economics=economics)
     limited = _limited(scenario)
     if unpriced := [each.name for each in limited if each.upgrade_cost_per_mw is None]:
         given = [cost for each in limited if (cost := each.upgrade_cost_per_mw) is not None]

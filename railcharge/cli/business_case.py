@@ -5,23 +5,28 @@ from dataclasses import replace
 from functools import partial
 
 from railcharge.cli.summary import deliver
-from railcharge.cli.terminal import SCENARIO_SUFFIXES, best_of, check_destination, load
+from railcharge.cli.terminal import (
+    RESULT_SUFFIXES,
+    SCENARIO_SUFFIXES,
+    best_of,
+    check_destination,
+    load,
+)
 from railcharge.economics.batteries import size_batteries
 from railcharge.economics.business_case import appraise
 from railcharge.files.atomic import write_atomically
 from railcharge.files.write import scenario_file
 from railcharge.jobs.job import Job, overrun_seconds
-from railcharge.results.export import SUFFIXES
 from railcharge.results.money_result import case_result
 from railcharge.solvers.options import Clock, Options
 
 
 def run(given: Namespace) -> int:
     options, scenario = Options(time_limit=given.time_limit, gap=given.gap), load(given.files)
-    check_destination(given.out, SUFFIXES, given.files)
+    check_destination(given.out, RESULT_SUFFIXES, given.files)
     check_destination(given.size_batteries, SCENARIO_SUFFIXES, given.files)
     clock, sizing = Clock(options.time_limit), None
-    seconds = overrun_seconds(options.time_limit, len(scenario.stations) * len(scenario.trains))
+    seconds = overrun_seconds(options.time_limit, scenario.size)
     first = replace(options, time_limit=options.time_limit / 3) if given.size_batteries else options
     appraisal = best_of(Job(partial(appraise, scenario, first), seconds))
     if copy := given.size_batteries:

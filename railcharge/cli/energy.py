@@ -3,13 +3,13 @@
 import json
 from argparse import Namespace
 
-from railcharge.cli.terminal import check_destination, load
+from railcharge.cli.terminal import RESULT_SUFFIXES, check_destination, load
 from railcharge.files.atomic import write_atomically
 from railcharge.model.energy import energy_json
 
 
 def run(given: Namespace) -> int:
-    check_destination(given.out, (".json", ".csv", ".xlsx", ".html"))
+    check_destination(given.out, RESULT_SUFFIXES)
     scenario = load(given.files)
     if given.out or not given.json:
         # Tables and charts are slow to import, and JSON needs neither.

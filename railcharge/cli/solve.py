@@ -5,15 +5,13 @@ from argparse import Namespace
 from functools import partial
 from importlib import import_module
 
-from railcharge.cli.terminal import EXIT_CODES, best_of, check_destination, load
+from railcharge.cli.terminal import EXIT_CODES, RESULT_SUFFIXES, best_of, check_destination, load
 from railcharge.files.atomic import write_atomically
 from railcharge.jobs.job import Job, overrun_seconds
 from railcharge.model.trips import build_problem
 from railcharge.model.validate import with_weights
 from railcharge.solvers.options import Options
 from railcharge.solvers.solve import solve
-
-_SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".geojson")
 
 
 def run(given: Namespace) -> int:
@@ -27,8 +25,8 @@ def run(given: Namespace) -> int:
         given.seed,
     )
     scenario = with_weights(load(given.files), given.cost_weight, given.delay_weight)
-    check_destination(given.out, _SUFFIXES, given.files)
-    limit = overrun_seconds(options.time_limit, len(scenario.stations) * len(scenario.trains))
+    check_destination(given.out, (*RESULT_SUFFIXES, ".geojson"), given.files)
+    limit = overrun_seconds(options.time_limit, scenario.size)
     job = Job(partial(solve, scenario, options), limit)
     try:
         if not given.json:

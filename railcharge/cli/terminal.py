@@ -23,6 +23,7 @@ T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 SCENARIO_SUFFIXES = (".json", ".xlsx")
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 EXIT_CODES: dict[Status, int] = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_plan": 4}
 LINE_WIDTH = 100
 _GUTTER = 2

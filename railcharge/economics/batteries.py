@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from railcharge.economics.business_case import Appraisal, appraisal_of, npv_of
+from railcharge.economics.known_plans import name_of_copy
 from railcharge.model.judge import judge
 from railcharge.model.money.cash_flow import Operation
 from railcharge.model.money.operation import with_mass, years_at_best
@@ -29,7 +30,6 @@ from railcharge.solvers.options import Clock, Options
 
 # The sizes tried for a single battery: about a tenth apart, from an eighth to eight times its own.
 _SIZE_STEP, _SIZE_STEPS = 1.1, 22
-_LONGEST_NAME = 180
 _FIRST_GAP, _ASSURED_GAP = 0.002, 0.02
 
 
@@ -169,7 +169,7 @@ def _npv_or_least(appraisal: Appraisal | None) -> float:
 
 
 def _as_copy(scenario: Scenario, plan: Plan) -> Appraisal:
-    name = f"{scenario.name[:_LONGEST_NAME]}, batteries sized"
+    name = name_of_copy(scenario, "batteries sized")
     return appraisal_of(scenario.model_copy(update={"name": name}), plan)
 
 

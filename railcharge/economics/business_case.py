@@ -7,8 +7,7 @@ import numpy as np
 
 from railcharge.economics.valuation import BusinessCase, default_prices, no_figures
 from railcharge.model.money.cash_flow import prices_of
-from railcharge.model.money.operation import ledger_in_money, operation_of
-from railcharge.model.money.valuing import valued
+from railcharge.model.money.operation import ledger_in_money, operation_of, valued
 from railcharge.model.plan import Plan
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.scenario import Scenario

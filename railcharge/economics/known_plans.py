@@ -6,7 +6,7 @@ from dataclasses import replace
 from railcharge.analysis.sites import with_status
 from railcharge.model.check import check
 from railcharge.model.facilities import choices, standing
-from railcharge.model.money.valuing import valued
+from railcharge.model.money.operation import valued
 from railcharge.model.origins import filled_at
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
@@ -29,6 +29,11 @@ def best_known(scenario: Scenario, searched: Plan, others: Iterable[Plan | None]
             own = replace(rival, model=None, trace=[], stop_reason=searched.stop_reason)
             best = own.judged(searched.bound)
     return best
+
+
+def name_of_copy(scenario: Scenario, what: str) -> str:
+    """Short enough to be a name."""
+    return f"{scenario.name[:180]}, {what}"
 
 
 def holding_sites(scenario: Scenario, plan: Plan, name: str) -> Scenario:

@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args
 from railcharge.analysis.sites import with_status
 from railcharge.economics.batteries import Sizing, best_with_sizing, changed_batteries, train_data
 from railcharge.economics.business_case import Appraisal, appraisal_of
-from railcharge.economics.known_plans import holding_sites
+from railcharge.economics.known_plans import holding_sites, name_of_copy
 from railcharge.economics.risk import RISK_FIGURES, Risk
 from railcharge.economics.valuation import BusinessCase
 from railcharge.model.consists import consist_of
@@ -46,7 +46,6 @@ UNSEEN = 0.005  # of a million, in two decimals
 _NO_GAIN = 1e-9
 _TURNS = 2
 _LARGE_GAP_WITH_TRACTION = 0.01
-_LONGEST_NAME = 180
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ class Option:
         if not self.appraisal:
             return None
         scenario, plan = self.appraisal.scenario, self.appraisal.plan
-        name = f"{scenario.name[:_LONGEST_NAME]}, {self.name.replace('_', ' ')}"
+        name = name_of_copy(scenario, self.name.replace("_", " "))
         bound, least = self.verdict.bound, None
         # Its own scenario may build an origin, which the bound on building nothing leaves out.
         if bound is not None and not (self.name == "build_nothing" and _own_origins(scenario)):

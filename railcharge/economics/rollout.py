@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import Any, Literal
 
 from railcharge.economics.batteries import best_with_sizing
-from railcharge.economics.known_plans import holding_sites
+from railcharge.economics.known_plans import holding_sites, name_of_copy
 from railcharge.economics.valuation import BusinessCase
 from railcharge.model.faults import Fault, InputError
 from railcharge.model.judge import Status
@@ -207,7 +207,7 @@ def _stages(scenario: Scenario, found: Found) -> Iterator[StageBuilt]:
             before, had[station] = had.get(station, (0, 0)), (chargers, spares)
             if had[station] != before:
                 equipment[station] = chargers - before[0], spares - before[1]
-        now, name = traction_of(plan) if plan else {}, f"{scenario.name[:180]}, stage {number}"
+        now, name = traction_of(plan) if plan else {}, name_of_copy(scenario, f"stage {number}")
         traction = [Move(n, own, hauled.get(n)) for n, own in now.items() if own != hauled.get(n)]
         hauled |= now
         yield StageBuilt(

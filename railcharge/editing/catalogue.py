@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from railcharge.editing.draft import Draft, Row, names
+from railcharge.editing.draft import Draft, names
 from railcharge.editing.tables import Edits, edit_table
 from railcharge.model.names import name_key
+from railcharge.model.tables import Row
 
 NO_SOURCE = "no source"
 _ALTRIOS = "NREL's ALTRIOS"

@@ -5,21 +5,13 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from railcharge.editing.draft import (
-    SET_ASIDE,
-    Draft,
-    Row,
-    cell_text,
-    row_label,
-    rows_of,
-    shown_columns,
-)
+from railcharge.editing.draft import SET_ASIDE, Draft, cell_text, row_label, rows_of, shown_columns
 from railcharge.editing.legs import running_of, wait_of
 from railcharge.editing.renaming import names_used, rename_references
 from railcharge.model.clock import duration_text, is_whole_minutes
 from railcharge.model.fields import Column
 from railcharge.model.names import joined, listed
-from railcharge.model.tables import NAMED_TABLES, TABLES, Table
+from railcharge.model.tables import NAMED_TABLES, TABLES, Row, Table
 
 _Shown = Callable[[Row, Column], str]
 

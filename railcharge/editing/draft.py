@@ -13,12 +13,11 @@ from railcharge.model.faults import Fault, InputError
 from railcharge.model.fields import Column
 from railcharge.model.names import clean_name
 from railcharge.model.scenario import Scenario
-from railcharge.model.tables import COLUMNS, NAMED_TABLES, TABLES, in_row
+from railcharge.model.tables import COLUMNS, NAMED_TABLES, TABLES, Row, in_row
 from railcharge.model.units import Units, units_in
 from railcharge.model.validate import validate
 
 Draft = dict[str, Any]
-Row = dict[str, Any]
 
 # Text that cannot take effect yet waits under "typed_<field>", while the field keeps its value.
 TYPED = "typed_"

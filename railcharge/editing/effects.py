@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 from railcharge.editing.changes import Difference, new_names
 from railcharge.editing.draft import Draft, describe, draft_of, rows_of
-from railcharge.model.doubts import doubts
 from railcharge.model.names import listed
 from railcharge.model.scenario import Scenario
 from railcharge.model.tables import TABLES
 from railcharge.model.timetable import buys_equipment, departures
 from railcharge.model.track_warnings import RUN_FIELDS
 from railcharge.model.trips import Equipment, Problem, build_problem
+from railcharge.model.validate import doubts
 
 _NOT_SERVED = "no train can be served there"
 _OVERRULED = "every site that serves a train has a figure of its own"

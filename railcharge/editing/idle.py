@@ -2,23 +2,15 @@
 
 from functools import partial
 
-from railcharge.editing.draft import TYPED, Draft, Row, cell_text, rows_of
-from railcharge.model.features import SITE_PRICES, dormant_fields
+from railcharge.editing.draft import TYPED, Draft, cell_text, rows_of
+from railcharge.model.features import SITE_PRICES, TRAINS_MONEY, dormant_fields
 from railcharge.model.records.money import speaks_of_money
-from railcharge.model.tables import COLUMNS, MONEY_TABLES
+from railcharge.model.tables import COLUMNS, MONEY_TABLES, Row
 from railcharge.model.timetable import PRICES
 from railcharge.model.track_warnings import idle_fields
 
 CHARGING_FIELDS = ("taper_soc", "start_soc", "turnaround_hours")
 _MASS_FIELDS = ("return_tonnes", "elevation_m", "battery_tonnes")
-_MONEY_FIELDS = (
-    "trips_per_year",
-    "sets",
-    "conversion_cost",
-    "diesel_litres_per_km",
-    "diesel_litres_per_1000_gtk",
-    "must_convert",
-)
 
 
 def unused_fields(draft: Draft, table: str) -> set[str]:
@@ -36,7 +28,7 @@ def unused_fields(draft: Draft, table: str) -> set[str]:
         unused += _MASS_FIELDS
     tables = (draft[name] for name in MONEY_TABLES if name != "economics")
     if not (in_money or any(tables) or speaks_of_money(draft["economics"])):
-        unused += _MONEY_FIELDS
+        unused += (*TRAINS_MONEY, "must_convert")
     return {name for name in unused if name in COLUMNS[table] and not has_any(draft, table, name)}
 
 

@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import pairwise
 
-from railcharge.editing.draft import SET_ASIDE, TYPED, Draft, Row, names, with_cells
+from railcharge.editing.draft import SET_ASIDE, TYPED, Draft, names, with_cells
 from railcharge.editing.outline import Itinerary, Step, journeys
 from railcharge.model.records.trains import AT_A_LEGS_END
-from railcharge.model.tables import TABLES
+from railcharge.model.tables import TABLES, Row
 
 LegKey = tuple[str, str, str]
 Legs = dict[LegKey, Row]

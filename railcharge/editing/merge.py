@@ -1,9 +1,10 @@
 """Repeat a change on a draft that has moved on since, or refuse it if the two clash."""
 
 from railcharge.editing.changes import pair_rows
-from railcharge.editing.draft import PARTS, TYPED, Draft, Row, row_label, rows_of, with_rows
+from railcharge.editing.draft import PARTS, TYPED, Draft, row_label, rows_of, with_rows
 from railcharge.editing.legs import refit_legs
 from railcharge.model.faults import InputError
+from railcharge.model.tables import Row
 
 
 class ClashError(InputError):

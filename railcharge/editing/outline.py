@@ -6,13 +6,14 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from railcharge.editing.draft import Draft, Row
+from railcharge.editing.draft import Draft
 from railcharge.model.columnar import ColumnarTable
 from railcharge.model.consists import Consist
 from railcharge.model.records.locomotives import Choice, Locomotive
 from railcharge.model.routes import Network, RouteError
 from railcharge.model.run_faults import profile_faults, run_faults
 from railcharge.model.scenario import LegRow, Link, Record, Scenario, Station, Train
+from railcharge.model.tables import Row
 from railcharge.model.trips import Leg, build_problem
 
 R = TypeVar("R", bound=Record)

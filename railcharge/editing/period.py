@@ -1,12 +1,26 @@
-"""A new period for the timetable, in which each train leaves as often as it did."""
+"""A first or a new period for the timetable, in which each train leaves as often as it did."""
 
-from railcharge.editing.draft import Draft, Row, with_cells
+import math
+
+from railcharge.editing.draft import Draft, with_cells
 from railcharge.model.departures import format_departures
-from railcharge.model.scenario import MAX_RUNS
+from railcharge.model.scenario import MAX_RUNS, Scenario, Train
+from railcharge.model.tables import Row
 from railcharge.model.timetable import DAY_HOURS, WEEK_HOURS, divides
+from railcharge.model.validate import validate
 
 # Departures are compared in whole seconds.
 _TICKS_AN_HOUR = 3600
+
+
+def as_daily_timetable(scenario: Scenario) -> Scenario:
+    """Each train leaves at its time of day. Several runs a day are spread evenly from then."""
+    data = scenario.to_dict(keep_bulk=True)
+    data["settings"] = data.get("settings", {}) | {"period_hours": DAY_HOURS}
+    data["trains"] = [
+        row | _departures(train) for row, train in zip(data["trains"], scenario.trains, strict=True)
+    ]
+    return validate(data)
 
 
 def keep_departures(before: Draft, after: Draft) -> Draft:
@@ -68,3 +82,11 @@ def _repeated(hours: list[float], cycle: float, period_hours: float) -> list[flo
 
 def _ticks(hour: float) -> int:
     return round(hour * _TICKS_AN_HOUR)
+
+
+def _departures(train: Train) -> dict[str, object]:
+    if train.timetable or train.runs <= 1:
+        return {}
+    count = math.ceil(train.runs)
+    hours = ((train.depart_hour + n * DAY_HOURS / count) % DAY_HOURS for n in range(count))
+    return {"timetable": sorted(hours), "runs": train.runs / count}

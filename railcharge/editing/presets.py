@@ -14,7 +14,7 @@ from railcharge.model.features import REPLACED
 from railcharge.model.names import name_key
 from railcharge.model.routes import round_trip
 from railcharge.model.scenario import DEFAULT_TRAIN, Train
-from railcharge.physics.train import GRAVITY, restart_kwh
+from railcharge.physics.motion import GRAVITY, restart_kwh
 
 _ENDS = "origin", "destination"
 _LOCOMOTIVE_TONNES, _LOCOMOTIVE_KW = DIESEL("tonnes"), DIESEL("power_kw")

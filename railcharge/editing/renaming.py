@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 
-from railcharge.editing.draft import PARTS, TYPED_NAME, Draft, Row, rows_of, with_cells, with_rows
+from railcharge.editing.draft import PARTS, TYPED_NAME, Draft, rows_of, with_cells, with_rows
 from railcharge.model.choices import choices_in
 from railcharge.model.columnar import ColumnarTable
 from railcharge.model.names import clean_name, name_key
+from railcharge.model.tables import Row
 
 
 def settle_names(draft: Draft, table: str) -> Draft:

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from railcharge.editing.changes import changes, pair_rows
-from railcharge.editing.draft import Draft, Row, draft_of, finish
+from railcharge.editing.draft import Draft, draft_of, finish
 from railcharge.editing.effects import new_routes
 from railcharge.editing.legs import running_of, wait_of
 from railcharge.editing.period import keep_departures
 from railcharge.files.read import Reading, SheetChoices, Source, read
 from railcharge.model.faults import InputError
 from railcharge.model.scenario import Scenario
-from railcharge.model.tables import TABLES
-from railcharge.model.validate import validate
+from railcharge.model.tables import TABLES, Row
+from railcharge.model.validate import with_tables
 
 # What a file replaces of a profile as a whole, if it gives any of it.
 _PARTS = {
@@ -93,6 +93,6 @@ def _with_old_profile(scenario: Scenario, reading: Reading) -> Reading:
         for row in old.rows()
         if row.keys() & fields
     ]
-    merged = validate(reading.scenario.to_dict(keep_bulk=True) | {"profile": new.rows() + rows})
+    merged = with_tables(reading.scenario, profile=new.rows() + rows)
     note = f"The route keeps its {' and '.join(kept)}, as these files give none"
     return replace(reading, scenario=merged, notes=[*reading.notes, note])

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from railcharge.editing.draft import Draft, Row, names, with_cells
+from railcharge.editing.draft import Draft, names, with_cells
 from railcharge.editing.tables import set_cells
 from railcharge.model.names import name_key
 from railcharge.model.routes import Network, round_trip
 from railcharge.model.runs import directions
 from railcharge.model.scenario import REPEATING_START_SOC, Scenario, Train
+from railcharge.model.tables import Row
 from railcharge.model.timetable import DAY_HOURS, departures
 from railcharge.model.track_warnings import mass_of
 from railcharge.model.trips import Trip, build_problem

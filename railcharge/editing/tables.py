@@ -7,7 +7,6 @@ from typing import NamedTuple
 from railcharge.editing.draft import (
     TYPED_NAME,
     Draft,
-    Row,
     names,
     read_cells,
     rows_of,
@@ -18,7 +17,7 @@ from railcharge.editing.legs import refit_legs
 from railcharge.editing.period import keep_departures
 from railcharge.editing.renaming import release_locomotives, settle_names
 from railcharge.editing.track import keep_ends, newcomers, placed, release_stations
-from railcharge.model.tables import NAMED_TABLES, TABLES
+from railcharge.model.tables import NAMED_TABLES, TABLES, Row
 
 
 @dataclass(frozen=True)

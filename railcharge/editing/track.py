@@ -3,11 +3,12 @@
 from collections.abc import Sequence, Set
 from itertools import pairwise
 
-from railcharge.editing.draft import SET_ASIDE, Draft, Row, names, rows_of, with_cells
+from railcharge.editing.draft import SET_ASIDE, Draft, names, rows_of, with_cells
 from railcharge.editing.legs import refit_legs
 from railcharge.editing.renaming import names_in, referring_to
 from railcharge.model.columnar import ColumnarTable
 from railcharge.model.profile_links import line_as_links, link_cut
+from railcharge.model.tables import Row
 
 
 def release_stations(draft: Draft, rows: Set[int]) -> Draft:

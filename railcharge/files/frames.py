@@ -25,9 +25,7 @@ from railcharge.model.columnar import ColumnarTable
 from railcharge.model.faults import Fault, InputError, refusal
 from railcharge.model.fields import Column
 from railcharge.model.scenario import Record, Scenario
-from railcharge.model.tables import ROW_TABLES, TABLES, Table
-
-Row = dict[str, Any]
+from railcharge.model.tables import ROW_TABLES, TABLES, Row, Table
 
 # A scenario's name and format. As in a workbook, they may stand among the settings.
 _OWN = tuple(key for key in Scenario.model_fields if key not in TABLES)

@@ -43,14 +43,16 @@ from railcharge.files.readers.vocabulary import (
     WAITS,
     table_named,
 )
-from railcharge.files.tracks.formats import TrackFile, read_track
-from railcharge.model.doubts import doubts
+from railcharge.files.tracks.archives import ZIP
+from railcharge.files.tracks.formats import read_track
+from railcharge.files.tracks.track_file import TrackFile
 from railcharge.model.faults import Fault, InputError, refusal
 from railcharge.model.names import clean_name, joined
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
 from railcharge.model.tables import ROW_TABLES, TABLES
 from railcharge.model.units import METRIC, Units
+from railcharge.model.validate import doubts
 
 __all__ = [
     "ColumnChoice",
@@ -64,7 +66,6 @@ __all__ = [
     "read_plan",
 ]
 
-_ZIP = b"PK\x03\x04"
 _NAME_CHARACTERS = 100
 
 
@@ -149,7 +150,7 @@ def read_plan(path: str | Path) -> Plan:
     """A plan's JSON file. It may be far larger than its scenario, so no limit applies."""
     file, data = str(path), _file_bytes(path)
     refuse_other_kinds(file, data)
-    text = "" if data.startswith(_ZIP) else decode(file, data, ScenarioBuilder())
+    text = "" if data.startswith(ZIP) else decode(file, data, ScenarioBuilder())
     content = parse_json(file, text) if text and looks_like_json(file, text) else None
     if not isinstance(content, dict) or "cost_weight" not in content:
         raise refusal(file, "is not a plan with its weights; give a plan that was saved as .json")
@@ -369,7 +370,7 @@ def _grids(source: Source, builder: ScenarioBuilder, choices: AllChoices) -> lis
     """A source's plain tables. JSON and the authors' workbooks go straight into the builder."""
     file = source.name
     refuse_other_kinds(file, source.data)
-    if source.data.startswith(_ZIP):
+    if source.data.startswith(ZIP):
         from railcharge.files.readers.xlsx import sheet_grids  # openpyxl is slow to import
 
         grids = sheet_grids(file, source.data)

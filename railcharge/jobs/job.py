@@ -34,7 +34,7 @@ _line: list["Job[Any]"] = []
 def overrun_seconds(time_limit: float, size: int = 0) -> float:
     """When to give up on a solve: starting takes a moment, and CBC notices its limit late.
 
-    ``size`` is stations times trains: a first plan is always finished, replayed and sent.
+    ``size`` is a scenario's: a first plan is always finished, replayed and sent.
     """
     return 1.25 * time_limit + 20 + size / 5000
 

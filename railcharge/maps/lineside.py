@@ -15,7 +15,7 @@ from railcharge.maps.loops import Loop
 from railcharge.maps.places import STATION_KINDS, kind_of
 from railcharge.model.names import name_key
 from railcharge.model.records.line import NO_LIMIT_KMH
-from railcharge.model.units import Units
+from railcharge.model.units import MILE, Units
 
 _STATION_LENGTH_M, _NAMESAKES_M = 300.0, 3_000.0
 # A limit is carried over an unknown stretch up to this long, such as a bridge.
@@ -24,7 +24,6 @@ _LIMIT_CARRIED_M = 1_000.0
 _SHORTEST_WIRE_M = 300.0
 _LIMIT_KEYS = "maxspeed", "maxspeed:forward", "maxspeed:backward", "maxspeed:freight"
 _LIMIT = re.compile(r"(?:^|;)\s*(\d+(?:\.\d+)?)\s*(mph)?")
-_MILE_KM = 1.609344
 
 
 def mark_stations(branches: Sequence[RouteBranch], stations: Sequence[Point]) -> None:
@@ -78,7 +77,7 @@ def has_wire(tags: Tags) -> bool:
 def limit_kmh(tags: Tags) -> float:
     """The lowest that is given, or NaN."""
     found = (each for key in _LIMIT_KEYS if key in tags for each in _LIMIT.findall(tags[key]))
-    limits = (float(number) * (_MILE_KM if mph else 1) for number, mph in found)
+    limits = (float(number) * (float(MILE) if mph else 1) for number, mph in found)
     return min((round(each, 1) for each in limits if 1 <= each <= NO_LIMIT_KMH), default=math.nan)
 
 

@@ -11,9 +11,8 @@ from scipy.ndimage import binary_dilation
 from railcharge.files.tracks.smoothing import reach_for_noise_m, spline
 from railcharge.model.faults import InputError
 from railcharge.model.units import Units
-from railcharge.physics.motion import Way, drive
+from railcharge.physics.motion import Dynamics, Way, drive
 from railcharge.physics.profile import Floats, Profile
-from railcharge.physics.train import Dynamics
 
 RULING_GRADIENT = 0.025
 SAMPLE_M = 25.0

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +11,10 @@ from railcharge.maps.branches import MapPlace, RouteBranch
 from railcharge.maps.lineside import limit_kmh, limits_kmh, mark_wire
 from railcharge.model.names import name_key
 from railcharge.model.scenario import MAX_PROFILE_POINTS
+from railcharge.model.tables import Row
 from railcharge.model.units import Units
 from railcharge.physics.profile import Floats
 
-Row = dict[str, Any]
 # Distances along a branch, and the rail's height at each.
 Level = tuple[Floats, Floats]
 

@@ -11,7 +11,7 @@ import numpy as np
 from railcharge.model.columns import Floats, where
 from railcharge.model.decisions import Decisions, Schedule, Service, Stock, Supply
 from railcharge.model.judge import PROVEN_GAP, is_false_bound, relative_gap
-from railcharge.model.money.valuing import valued
+from railcharge.model.money.operation import valued
 from railcharge.model.plan import Plan, SiteEquipment, TrainPlan
 from railcharge.model.records.locomotives import choice_text
 from railcharge.model.replay import Breach, replay

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from railcharge.model.scenario import Scenario
-from railcharge.model.timetable import DAY_HOURS, clock_text
+from railcharge.model.timetable import DAY_HOURS, clock_text, hours_and_minutes
 
 DAY_MINUTES = 60 * DAY_HOURS
 
@@ -43,7 +43,7 @@ class ClockTime:
 
     @property
     def time_of_day(self) -> str:
-        return "{:02}:{:02}".format(*divmod(self.minutes % DAY_MINUTES, 60))
+        return hours_and_minutes(self.minutes % DAY_MINUTES)
 
     def __str__(self) -> str:
         return f"{self.before}{self.time_of_day}{self.after}"

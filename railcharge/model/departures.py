@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from railcharge.model.faults import Fault
 from railcharge.model.names import clean_name
 from railcharge.model.scenario import MAX_RUNS, Settings, Train
-from railcharge.model.timetable import DAY_HOURS, DAYS, WEEK_HOURS, divides
+from railcharge.model.timetable import DAY_HOURS, DAYS, WEEK_HOURS, divides, hours_and_minutes
 
 _DAY = (
     r"(?:mon?|tu(?:es?)?|we(?:ds?|dnes)?|th(?:u(?:rs?)?)?|fri?|sa(?:t(?:ur)?)?|sun?)"
@@ -230,7 +230,7 @@ def _refuse_too_many(runs: int) -> None:
 
 
 def _clock(hour: float) -> str:
-    return "{:02}:{:02}".format(*divmod(round(hour * 60), 60))
+    return hours_and_minutes(round(hour * 60))
 
 
 def _days_text(days: list[int]) -> str:

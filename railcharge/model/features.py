@@ -10,6 +10,13 @@ TRAILING = ("trailing_tonnes", "return_trailing_tonnes")
 TRACTION = ("traction", "traction_today", *TRAILING)
 # What a train's locomotives decide for it.
 REPLACED = ("batteries", "battery_kwh", "tonnes", "return_tonnes", "power_kw", "battery_tonnes")
+TRAINS_MONEY = (
+    "trips_per_year",
+    "sets",
+    "conversion_cost",
+    "diesel_litres_per_km",
+    "diesel_litres_per_1000_gtk",
+)
 WIRE_BY_THE_KM = ("wire_cost_per_km", "wire_charge_kw")
 # Each by its table and its name.
 SITE_PRICES = {

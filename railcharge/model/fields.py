@@ -24,7 +24,7 @@ _KINDS_BY_MEASURE: dict[str, Kind] = {
 
 @dataclass(frozen=True)
 class Column:
-    """One field. ``name`` is its key in files; ``exclusive`` bounds are themselves not allowed.
+    """One field. ``name`` is its key in files. Its least and most may themselves be refused.
 
     ``refers_to`` is the table whose rows the field names, if it names any. ``size`` is how many
     of the field's metric unit its ``unit`` is.
@@ -41,8 +41,6 @@ class Column:
     choices: tuple[str, ...] = ()
     minimum: float | None = None
     maximum: float | None = None
-    exclusive_minimum: bool = False
-    exclusive_maximum: bool = False
     refers_to: str = ""
     measures: str = ""
     size: Fraction = Fraction(1)
@@ -105,8 +103,6 @@ def columns_of(record: type[Record]) -> dict[str, Column]:
             choices=tuple(schema.get("enum", ())),
             minimum=schema.get("minimum", schema.get("exclusiveMinimum")),
             maximum=schema.get("maximum", schema.get("exclusiveMaximum")),
-            exclusive_minimum="exclusiveMinimum" in schema,
-            exclusive_maximum="exclusiveMaximum" in schema,
             refers_to=about.refers_to,
             measures=about.measures,
         )

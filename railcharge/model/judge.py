@@ -59,11 +59,11 @@ def is_false_bound(bound: float, value: float, sense: Sense = "least") -> bool:
     return abs(bound - value) > 1e-12 and _gap(value, bound, sense) < -_ROUNDING
 
 
-def relative_gap(value: float | None, bound: float | None, sense: Sense = "least") -> float | None:
+def relative_gap(value: float | None, bound: float | None) -> float | None:
     """For figures that claim no status, such as an approximate model's. Below 0 if they cross."""
     if value is None or bound is None:
         return None
-    gap = _gap(value, bound, sense)
+    gap = _gap(value, bound, "least")
     return 0.0 if -_ROUNDING <= gap < 0 else gap
 
 

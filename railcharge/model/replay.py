@@ -16,7 +16,7 @@ from railcharge.model.battery import NO_SHORTFALL
 from railcharge.model.columns import Flags, Floats, where
 from railcharge.model.decisions import Decisions, Schedule, Stock
 from railcharge.model.ledger import Ledger
-from railcharge.model.money.valuing import valued_from
+from railcharge.model.money.operation import valued_from
 from railcharge.model.plan import Plan, SiteEquipment, SiteSupply, TrainPlan
 from railcharge.model.power.overloads import supply_faults
 from railcharge.model.power.prices import has_site_power

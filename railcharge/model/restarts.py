@@ -9,7 +9,7 @@ from railcharge.model.plan import Plan, TrainPlan
 from railcharge.model.run_faults import rounded_up
 from railcharge.model.runs import Run, runs_of
 from railcharge.model.scenario import Scenario
-from railcharge.physics.train import restart_kwh
+from railcharge.physics.motion import restart_kwh
 
 
 def stalled_starts(scenario: Scenario) -> dict[str, dict[str, float]]:

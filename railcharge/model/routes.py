@@ -106,3 +106,12 @@ class Network:
                     f"“{place}” and through “{rivals[0]}”; name a station on one of them in via"
                 )
         return backwards[::-1]
+
+
+def short_loops(scenario: Scenario, train: Train) -> list[str]:
+    """The sites on its way that could serve it but for their ``loop_m``."""
+    short = {s.name for s in scenario.stations if s.buildable and not s.fits(train.length_m)}
+    if not short:
+        return []
+    calls = Network(scenario).route(train)[1 : -1 if train.turnaround_hours is None else None]
+    return [name for name in dict.fromkeys(calls) if name in short]

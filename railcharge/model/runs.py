@@ -16,8 +16,7 @@ from railcharge.model.routes import Network
 from railcharge.model.scenario import LegRow, Scenario, Station, Train
 from railcharge.model.track import Track, track_of
 from railcharge.physics.legs import LegRun, leg_runs
-from railcharge.physics.motion import StallError, Way, drive
-from railcharge.physics.train import Dynamics
+from railcharge.physics.motion import Dynamics, StallError, Way, drive
 
 POWER_KW_PER_TONNE = 1.0
 DRAG_M2_PER_METRE = 0.3

@@ -171,6 +171,11 @@ class Scenario(Record):
         """The share of each battery that a plan must work with."""
         return self.economics.end_of_life_capacity if self.in_money else 1.0
 
+    @property
+    def size(self) -> int:
+        """Stations times trains, with which the work of a solve grows."""
+        return len(self.stations) * len(self.trains)
+
     def under(self, objective: Objective) -> "Scenario":
         """With no period ``grid_kw`` means nothing under weights, so money does not inherit it."""
         if objective == self.objective:

@@ -8,6 +8,9 @@ from railcharge.model.columnar import ColumnarTable
 from railcharge.model.fields import Column, columns_of
 from railcharge.model.scenario import AboutTable, Record, Scenario, Shape
 
+# A record as plain data, by the names of its fields in files.
+Row = dict[str, Any]
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -32,7 +35,7 @@ class Table:
         held = getattr(scenario, self.name)
         return (held,) if self.shape == "settings" else cast("tuple[Record, ...]", held)
 
-    def dumped(self, scenario: Scenario) -> list[dict[str, Any]]:
+    def dumped(self, scenario: Scenario) -> list[Row]:
         """Its rows as plain data, with their defaults. A bulk table's leave out what is empty."""
         held = self.records(scenario)
         return (

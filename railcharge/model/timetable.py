@@ -67,11 +67,16 @@ def divides(hours: float, period_hours: float) -> bool:
     return times > 0.5 and abs(times - round(times)) < 1e-9
 
 
+def hours_and_minutes(minutes: int) -> str:
+    """``04:10``."""
+    return "{:02}:{:02}".format(*divmod(minutes, 60))
+
+
 def clock_text(hour: float, period_hours: float) -> str:
     """An hour's place in the period: ``Tue 04:10``, or ``04:10`` where every day is the same."""
     minutes = round(hour % period_hours * 60)
     day, minute = divmod(0 if minutes >= period_hours * 60 else minutes, DAY_HOURS * 60)
-    time = f"{minute // 60:02}:{minute % 60:02}"
+    time = hours_and_minutes(minute)
     if not divides(WEEK_HOURS, period_hours):
         return time if period_hours <= DAY_HOURS else f"day {day + 1} {time}"
     week = f"week {day // 7 + 1} " if period_hours > WEEK_HOURS else ""

@@ -11,16 +11,18 @@ from pydantic_core import ErrorDetails
 from railcharge.model.choices import parse_field
 from railcharge.model.consistency import route_faults, table_faults
 from railcharge.model.departures import expand_departures
-from railcharge.model.extensions import extension_faults
+from railcharge.model.extensions import extension_faults, extension_warnings
 from railcharge.model.faults import Fault, InputError
-from railcharge.model.money.faults import money_faults
+from railcharge.model.money.faults import money_faults, money_warnings
 from railcharge.model.names import clean_name, name_key, suggest
-from railcharge.model.power.faults import power_faults
+from railcharge.model.power.faults import power_faults, power_warnings
 from railcharge.model.run_faults import profile_faults, run_faults
 from railcharge.model.scenario import DEFAULT_TRAIN, FORMAT, Scenario
 from railcharge.model.tables import COLUMNS, MAX_ROWS, NAMED_TABLES, ROW_TABLES, TABLES
-from railcharge.model.timetable import timetable_faults
-from railcharge.model.traction import traction_faults
+from railcharge.model.timetable import timetable_faults, timetable_warnings
+from railcharge.model.track_warnings import track_warnings
+from railcharge.model.traction import traction_faults, traction_warnings
+from railcharge.model.unit_warnings import unit_warnings
 from railcharge.model.units import Units, units_in
 from railcharge.model.wires import wire_faults
 
@@ -80,13 +82,28 @@ def checked(scenario: object) -> Scenario:
     return validate(scenario.as_given())
 
 
+def doubts(scenario: Scenario) -> Iterator[Fault]:
+    """What is allowed but calls for a look, whether it was read from a file or typed."""
+    yield from unit_warnings(scenario)
+    yield from track_warnings(scenario)
+    yield from money_warnings(scenario)
+    yield from power_warnings(scenario)
+    yield from extension_warnings(scenario)
+    yield from timetable_warnings(scenario)
+    yield from traction_warnings(scenario)
+
+
+def with_tables(scenario: Scenario, **tables: object) -> Scenario:
+    """The scenario with these tables, each in the shape of the JSON file, in place of its own."""
+    return validate(scenario.to_dict(keep_bulk=True) | tables)
+
+
 def with_settings(scenario: Scenario, **changes: object) -> Scenario:
     """The scenario with some settings changed. A change to ``None`` is no change."""
     given = {name: value for name, value in changes.items() if value is not None}
     if not given:
         return scenario
-    data = scenario.to_dict(keep_bulk=True)
-    return validate(data | {"settings": data["settings"] | given})
+    return with_tables(scenario, settings=scenario.settings.model_dump(mode="json") | given)
 
 
 def with_weights(

@@ -5,8 +5,7 @@ from typing import Literal
 
 from railcharge.model.ledger import Asset, Kind, Ledger
 from railcharge.model.money.cash_flow import Operation, present_cost, prices_of
-from railcharge.model.money.operation import site_of
-from railcharge.model.money.valuing import valued
+from railcharge.model.money.operation import site_of, valued
 from railcharge.model.plan import Plan, SiteEquipment
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.scenario import Scenario, Station

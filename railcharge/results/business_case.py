@@ -7,14 +7,13 @@ from functools import partial
 import pandas as pd
 
 from railcharge.charts.money import amounts_figure, co2_figure, spread_figure, swings_figure
-from railcharge.economics.business_case import Appraisal, appraisal_of
+from railcharge.economics.business_case import Appraisal, appraisal_of, business_case
 from railcharge.economics.risk import DRAWS, Risk
 from railcharge.economics.valuation import SWING, BusinessCase
 from railcharge.files.cells.units import currency
 from railcharge.files.summary import headline
 from railcharge.model.money.cash_flow import CAPITAL, RENEWAL, Operation
 from railcharge.model.money.operation import ledger_in_money
-from railcharge.model.money.shares import shares
 from railcharge.model.plan import Plan
 from railcharge.model.records.money import SETUP_COST
 from railcharge.model.scenario import Economics, Scenario
@@ -192,6 +191,24 @@ def case_in_report(scenario: Scenario, plan: Plan) -> Iterator[Section]:
             yield replace(section, frame=None) if section.title in _CHART_IS_ENOUGH else section
 
 
+def what_weights_lose(scenario: Scenario, weighted: Plan, for_money: Plan) -> str:
+    if not weighted.found:
+        return "The scenario is planned on weights, under which no plan was found."
+    unit, share = scenario.settings.cost_unit, scenario.under("money").capacity_share
+    said = f"The scenario is planned on weights, which say: b{headline(scenario, weighted)[1:]}"
+    loss = None if for_money.npv is None else for_money.npv - business_case(scenario, weighted).npv
+    if loss is not None and round(loss, 2) > 0:
+        return f"{said} That would lose {loss:,.2f} {unit} against the best plan for money."
+    if share < 1:
+        return (
+            f"{said} That counts on all of each battery, where a plan for money must work with "
+            f"{100 * share:.4g}%."
+        )
+    if loss is None or round(loss, 2) < 0:
+        return f"{said} That leaves out what a plan for money must buy, such as origins' chargers."
+    return f"{said} That is worth as much as the best plan for money."
+
+
 def _notes(scenario: Scenario, plan: Plan, case: BusinessCase) -> Iterator[str]:
     if not plan.in_money:
         yield BY_WEIGHTS
@@ -313,7 +330,7 @@ def _risk(case: BusinessCase, units: Units) -> Iterator[Section]:
 
 def _train_shares(case: BusinessCase, unit: str) -> Section:
     rows, co2_unit = [], "t" if _grid_changes(case) else "t a year"
-    for name, part in shares(case.operation).items():
+    for name, part in case.operation.shares().items():
         own = BusinessCase(case.prices, [(0, part)])
         co2 = own.co2_tonnes_saved if _grid_changes(case) else own.co2_tonnes_saved_per_year
         litres = {"Diesel": own.diesel_litres_per_year}

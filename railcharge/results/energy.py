@@ -14,7 +14,7 @@ from railcharge.model.tables import COLUMNS
 from railcharge.model.track_warnings import has_heights, trains_off_the_profile
 from railcharge.model.traction import has_traction
 from railcharge.model.units import TRACTION_KW, DisplayUnit, Units
-from railcharge.physics.train import BRAKING
+from railcharge.physics.motion import BRAKING
 from railcharge.results.section import Section
 from railcharge.results.wording import agreeing, figure_span, listed
 

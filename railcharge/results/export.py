@@ -28,7 +28,6 @@ from railcharge.results.schedules import consist_table
 from railcharge.results.section import Cover
 from railcharge.results.workbook import plan_workbook, sections_workbook
 
-SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 _LONGEST_STEM = 60
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from railcharge.charts.money import cash_flow_figure
 from railcharge.economics.valuation import default_prices
+from railcharge.model.features import TRAINS_MONEY
 from railcharge.model.money.cash_flow import CashFlow, prices_of
 from railcharge.model.money.operation import ledger_in_money
 from railcharge.model.money.outlook import Prices
@@ -34,19 +35,12 @@ _SOURCES = {
     "battery_cost_per_kwh": "No source for an installed price; Popovich has US$50 to 200 for packs",
     "delay_cost_per_hour": "What the paper's weights imply for a daily train",
 }
-_TRAIN_FIELDS = (
-    "trips_per_year",
-    "sets",
-    "conversion_cost",
-    "diesel_litres_per_km",
-    "diesel_litres_per_1000_gtk",
-)
 
 
 def has_prices(scenario: Scenario) -> bool:
     """Whether the planner has said anything about money beyond setup costs."""
     columns = COLUMNS["trains"]
-    fields = ((train, name) for train in scenario.trains for name in _TRAIN_FIELDS)
+    fields = ((train, name) for train in scenario.trains for name in TRAINS_MONEY)
     own = any(getattr(train, name) != columns[name].default for train, name in fields)
     return (
         own

@@ -12,7 +12,6 @@ from railcharge.economics.batteries import changed_batteries
 from railcharge.economics.rollout import Move, Rollout, StageBuilt
 from railcharge.model.judge import PROVEN_GAP
 from railcharge.model.money.cash_flow import CashFlow, Operation, Site
-from railcharge.model.money.shares import shares
 from railcharge.model.names import joined
 from railcharge.model.plan import STOP_REASONS, gap_in_money
 from railcharge.model.records.locomotives import choice_text
@@ -268,7 +267,7 @@ def _trains(found: Rollout) -> Section:
     unit, prices = found.scenario.settings.cost_unit, found.case.prices
     trains, rows = {train.name: train for train in found.scenario.trains}, []
     for stage in found.stages:
-        parts = shares(stage.operation)
+        parts = stage.operation.shares()
         for name in sorted(stage.trains, key=lambda name: -_return_on(found, stage, parts[name])):
             capital = sum(parts[name].capital(prices.in_year(stage.year)).values())
             why = _why_converted(found, stage, trains.pop(name), parts[name])

@@ -6,10 +6,10 @@ from statistics import fmean
 import pandas as pd
 
 from railcharge.model.energy import TrainEnergy, train_energies
-from railcharge.model.loops import short_loops
 from railcharge.model.money.cash_flow import litres_for
 from railcharge.model.plan import Plan
 from railcharge.model.records.locomotives import choice_text
+from railcharge.model.routes import short_loops
 from railcharge.model.runs import hauled_trains
 from railcharge.model.scenario import Scenario
 from railcharge.model.timetable import trips_per_year

@@ -69,7 +69,7 @@ class Solve:
         plan = None if known.value else _quick_attempt(self.scenario, self.options)
         if plan and _is_settled(plan, self.options):
             return self.results.keep(self.call, plan)
-        limit_seconds = overrun_seconds(self.options.time_limit, _size(self.scenario))
+        limit_seconds = overrun_seconds(self.options.time_limit, self.scenario.size)
         first = plan if plan and plan.found else None
         return self.results.start(self.call, self.asker, limit_seconds, first, _better)
 
@@ -168,7 +168,7 @@ def _as_felt(options: Options) -> Options:
 
 
 def _quick_attempt(scenario: Scenario, options: Options) -> Plan | None:
-    if options.algorithm != "auto" or _size(scenario) > _QUICK_SIZE:
+    if options.algorithm != "auto" or scenario.size > _QUICK_SIZE:
         return None
     if not _one_at_a_time.acquire(timeout=_QUICK_SECONDS):
         return None
@@ -179,7 +179,3 @@ def _quick_attempt(scenario: Scenario, options: Options) -> Plan | None:
         return None
     finally:
         _one_at_a_time.release()
-
-
-def _size(scenario: Scenario) -> int:
-    return len(scenario.stations) * len(scenario.trains)

@@ -10,21 +10,14 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
 
-from railcharge.editing.draft import (
-    PARTS,
-    SET_ASIDE,
-    Draft,
-    Row,
-    completed,
-    rows_of,
-)
+from railcharge.editing.draft import PARTS, SET_ASIDE, Draft, completed, rows_of
 from railcharge.files.atomic import patiently, write_atomically
 from railcharge.files.write import scenario_file
 from railcharge.model.columnar import ColumnarTable
 from railcharge.model.faults import InputError
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
-from railcharge.model.tables import TABLES
+from railcharge.model.tables import TABLES, Row
 from railcharge.model.validate import validate
 from railcharge.solvers.options import Options
 from railcharge.workspace.document import Document, UndoStep, Version

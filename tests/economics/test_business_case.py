@@ -8,7 +8,6 @@ import railcharge
 from railcharge import solve
 from railcharge.economics.business_case import appraise, business_case
 from railcharge.model.money.cash_flow import npv
-from railcharge.model.money.shares import shares
 from railcharge.model.validate import validate
 from railcharge.results.business_case import case_headline, case_sections
 from railcharge.results.plan import sections
@@ -105,7 +104,7 @@ def test_a_plan_that_swaps_is_also_valued_with_swapping_off():
 def test_the_trains_shares_add_up_to_the_whole():
     scenario = validate(stored("data/paper-example.json").to_dict() | {"economics": PRICES})
     case = case_of(scenario)
-    parts = [npv(case.prices, part) for part in shares(case.operation).values()]
+    parts = [npv(case.prices, part) for part in case.operation.shares().values()]
     assert len(parts) == 2
     assert sum(parts) == approx(case.npv)
 

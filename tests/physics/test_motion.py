@@ -5,9 +5,8 @@ import pytest
 from pytest import approx
 
 from railcharge.physics.legs import leg_runs
-from railcharge.physics.motion import StallError, Way, drive
+from railcharge.physics.motion import Dynamics, StallError, Way, drive
 from railcharge.physics.profile import joined, surveyed
-from railcharge.physics.train import Dynamics
 
 NAN = float("nan")
 

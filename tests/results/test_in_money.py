@@ -21,12 +21,12 @@ from railcharge.economics.rollout import rollout
 from railcharge.files.summary import certainty
 from railcharge.model.plan import gap_in_money
 from railcharge.operations.margins import unit_changes
+from railcharge.results.business_case import what_weights_lose
 from railcharge.results.comparison import ComparedPlan, comparison_sentence, comparison_table
 from railcharge.results.report.contents import report_html
 from railcharge.results.rollout import rollout_certainty, rollout_sections
 from railcharge.results.sensitivity import point_labels, sweep_sentence
 from railcharge.results.sites import cost_of_rules, sites_sentence
-from railcharge.results.weighted import what_weights_lose
 from railcharge.results.workbook import plan_workbook
 from tests.economics.priced import corridor
 from tests.results.for_money import ANNUITY, from_own_yard, slow_or_fast

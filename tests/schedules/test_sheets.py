@@ -11,13 +11,13 @@ from pytest import approx
 
 import railcharge
 from railcharge.cli.summary import print_plan
+from railcharge.editing.period import as_daily_timetable
 from railcharge.files.read import Source, read
 from railcharge.model.clock import Times
 from railcharge.model.decisions import Decisions, Service, Stock
 from railcharge.model.replay import replay
 from railcharge.model.trips import build_problem
 from railcharge.model.validate import validate
-from railcharge.operations.daily import as_daily_timetable
 from railcharge.operations.working import Working
 from railcharge.results import workbook
 from railcharge.results.export import plan_file

@@ -11,6 +11,7 @@ from railcharge.model.departures import format_departures
 from railcharge.model.faults import InputError
 from railcharge.model.fields import Column
 from railcharge.model.names import name_key
+from railcharge.model.timetable import hours_and_minutes
 
 
 def parse_cell(text: str, column: Column, names: Iterable[str] = ()) -> object:
@@ -38,7 +39,7 @@ def time_text(hours: float, column: Column) -> str:
     if not is_whole_minutes(hours) or hours >= 100:
         return ""
     if column.family == "time of day":
-        return "{:02}:{:02}".format(*divmod(minutes(hours), 60))
+        return hours_and_minutes(minutes(hours))
     return duration_text(hours) if column.family == "h" and minutes(hours) % 3 else ""
 
 

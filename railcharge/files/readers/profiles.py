@@ -13,7 +13,7 @@ from railcharge.model.faults import InputError
 from railcharge.model.tables import COLUMNS
 
 if TYPE_CHECKING:
-    from railcharge.files.tracks.formats import TrackFile
+    from railcharge.files.tracks.track_file import TrackFile
 
 _PARTS = {"profile's heights": {"elevation_m", GRADIENT.name}, "speed limits": {"speed_limit_kmh"}}
 

@@ -12,8 +12,6 @@ from railcharge.files.tracks.track_file import TrackFile, position_rows, too_man
 from railcharge.model.faults import InputError, refusal
 from railcharge.model.scenario import MAX_PROFILE_POINTS
 
-__all__ = ["TrackFile", "read_track"]
-
 _KML_BYTES_A_POINT, _ELEMENTS_A_POINT = 263, 12
 _XML_ROOT = re.compile(rb"\s*<(?:.{0,4000}?<)??(?:\w+:)?(gpx|kml)[\s>]", re.DOTALL)
 _DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)

@@ -19,11 +19,9 @@ from railcharge.model.faults import InputError, refusal
 from railcharge.model.names import name_key, some_names
 from railcharge.model.run_faults import MAX_RUN_KM
 from railcharge.model.scenario import MAX_PROFILE_POINTS
-from railcharge.model.tables import MAX_ROWS, TABLES
+from railcharge.model.tables import MAX_ROWS, TABLES, Row
 from railcharge.model.units import METRIC, Units
 from railcharge.physics.profile import Floats
-
-Row = dict[str, Any]
 
 FAR_M = 1_000.0
 # Further than this, a station is not beside the track at all.

@@ -6,12 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railcharge.model.columns import Floats
 from railcharge.model.money.outlook import Prices
 from railcharge.model.scenario import Economics, Scenario
-
-Floats = NDArray[np.float64]
 
 MILLION = 1e6
 DIESEL_KWH_PER_LITRE = 10.0
@@ -29,6 +27,10 @@ CAPITAL = (
 )
 RENEWAL = ("Batteries bought again", "Battery life left")
 YEARLY = ("Diesel saved", "Carbon", "Electricity", "Demand", "Upkeep", "Delay")
+_SITE_AMOUNTS = (
+    *("cost", "equipment_cost", "upgrade_cost"),
+    *("demand_kw", "demand_premium", "storage_kwh", "storage_kw"),
+)
 
 
 def litres_for(wheel_kwh: float, prices: Economics) -> float:
@@ -128,6 +130,11 @@ class Site:
         """A wire may have a station's name."""
         return self.name, self.is_wire
 
+    def part(self, share: float) -> "Site":
+        amounts = {name: share * getattr(self, name) for name in _SITE_AMOUNTS}
+        spares = tuple(Spare(share * kwh, share * cost) for kwh, cost in self.spares)
+        return replace(self, spares=spares, **amounts)
+
 
 @dataclass(frozen=True)
 class Operation:
@@ -210,6 +217,16 @@ class Operation:
             -sum(train.delay_hours for train in self.trains) * prices.delay_cost_per_hour,
         )
         return {line: amount / MILLION for line, amount in zip(YEARLY, amounts, strict=True)}
+
+    def shares(self) -> dict[str | None, "Operation"]:
+        """Each train with its share of the sites that it uses. ``None`` has those none uses."""
+        parts: dict[str | None, Operation] = {}
+        for train in self.trains:
+            used = (s.part(s.users[train.name]) for s in self.sites if train.name in s.users)
+            parts[train.name] = Operation((train,), tuple(used))
+        if unused := tuple(site for site in self.sites if not site.users):
+            parts[None] = Operation(sites=unused)
+        return parts
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""From a plan to a year of it: trips, sets, fuel, electricity, and the power that sites draw."""
+"""From a plan to a year of it (trips, sets, fuel, electricity and power), and its present cost."""
 
 import math
 from collections import defaultdict
@@ -13,8 +13,16 @@ from railcharge.model.columns import Floats, Indices
 from railcharge.model.consists import Consist
 from railcharge.model.energy import TrainEnergy, train_energies
 from railcharge.model.ledger import Account, Ledger
-from railcharge.model.money.cash_flow import Operation, Site, Spare, TrainYear, prices_of
-from railcharge.model.plan import Plan, TrainPlan
+from railcharge.model.money.cash_flow import (
+    Operation,
+    Site,
+    Spare,
+    TrainYear,
+    npv,
+    present_cost,
+    prices_of,
+)
+from railcharge.model.plan import Plan, SiteEquipment, SiteSupply, TrainPlan
 from railcharge.model.power.prices import demand_premium
 from railcharge.model.runs import hauled_trains, runs_of
 from railcharge.model.scenario import LegRow, Scenario, Train
@@ -23,6 +31,29 @@ from railcharge.model.timetable import HOURS_A_YEAR, departures, trips_per_year
 from railcharge.model.traction import has_traction, on_diesel
 from railcharge.model.trips import Trip, build_problem
 from railcharge.model.wires import all_wires
+
+
+def valued(scenario: Scenario, plan: Plan) -> Plan:
+    """With the origins and equipment that its ledger adds. It claims no bound."""
+    return valued_from(Ledger(scenario, replace(plan, objective_kind="money")))
+
+
+def valued_from(ledger: Ledger) -> Plan:
+    prices, operation = prices_of(ledger.scenario), operation_from(ledger)
+    return replace(
+        ledger.plan,
+        status="feasible",
+        bound=None,
+        objective=present_cost(prices, operation),
+        npv=npv(prices, operation),
+        setup_cost=sum((asset.cost for asset in ledger.bought), 0.0),
+        stations=list(ledger.accounts),
+        equipment=[
+            SiteEquipment(name, account.units("charger"), account.units("spare"))
+            for name, account in ledger.accounts.items()
+        ],
+        supply=[SiteSupply(name, *account.supply) for name, account in ledger.accounts.items()],
+    )
 
 
 def operation_of(scenario: Scenario, plan: Plan) -> Operation:

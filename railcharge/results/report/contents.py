@@ -14,7 +14,7 @@ from railcharge.model.money.cash_flow import prices_of
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
 from railcharge.results.batteries import sizing_in_report
-from railcharge.results.business_case import case_in_report
+from railcharge.results.business_case import case_in_report, what_weights_lose
 from railcharge.results.options import TITLE, options_frame, options_headline, options_in_report
 from railcharge.results.plan import NOTES, outline_sections, sections, workings
 from railcharge.results.prices import CASH_FLOW, has_prices, price_cautions, prices_section
@@ -23,7 +23,6 @@ from railcharge.results.report.decision import Decision, proven_range
 from railcharge.results.report.page import sections_html
 from railcharge.results.rollout import rollout_in_report
 from railcharge.results.section import Cover, Part, Section
-from railcharge.results.weighted import what_weights_lose
 from railcharge.solvers.options import Options
 
 NEAR_MISS = "A near miss"

@@ -14,7 +14,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from railcharge.model.money.shares import shares
 from railcharge.model.traction import has_traction
 from railcharge.solvers.general.rules import is_small, needs_general_model
 from railcharge.solvers.money.candidates import Candidate, in_order, with_trains
@@ -214,7 +213,7 @@ def _charged(candidate: Candidate, phase: Phase, proposed: Phase) -> Candidate:
     if candidate not in phase.candidates:
         return candidate
     train = candidate.given.trains[0]
-    own, likely = (shares(each.operation)[train.name] for each in (phase, proposed))
+    own, likely = (each.operation.shares()[train.name] for each in (phase, proposed))
     more = sum(s.equipment_cost for s in own.sites) - sum(s.equipment_cost for s in likely.sites)
     cost = train.conversion_cost + max(0.0, more) / max(sets := own.trains[0].sets, 1)
     return candidate.likely(sets=sets, conversion_cost=cost)

@@ -11,9 +11,8 @@ from railcharge.model.check import decisions_of
 from railcharge.model.decisions import Decisions, Supply, used_stations
 from railcharge.model.judge import Verdict, judge
 from railcharge.model.money.cash_flow import CashFlow, Operation, npv, present_cost, prices_of
-from railcharge.model.money.operation import operation_from, site_of, years_at_best
+from railcharge.model.money.operation import operation_from, site_of, valued_from, years_at_best
 from railcharge.model.money.outlook import Prices
-from railcharge.model.money.valuing import valued_from
 from railcharge.model.plan import Plan
 from railcharge.model.replay import replay
 from railcharge.model.scenario import MAX_YEARS, Scenario

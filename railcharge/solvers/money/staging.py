@@ -12,20 +12,12 @@ from railcharge.model.check import TOLERANCE, decisions_of
 from railcharge.model.decisions import Decisions, Stock
 from railcharge.model.ledger import Asset
 from railcharge.model.money.cash_flow import Site
-from railcharge.model.money.shares import shares
 from railcharge.model.plan import Plan
 from railcharge.model.replay import replay
 from railcharge.model.sharing import units_needed, uses_by_pool
 from railcharge.model.trips import Problem, build_problem
 from railcharge.solvers.money.candidates import Candidate, in_order, with_trains
-from railcharge.solvers.money.question import (
-    NOTHING_YET,
-    Aim,
-    Answer,
-    Phase,
-    Question,
-    next_phase,
-)
+from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Phase, Question, next_phase
 from railcharge.solvers.options import Clock
 
 # Every part of a plan with eight trains.
@@ -140,7 +132,7 @@ def _keeps_all(after: Phase, before: Phase) -> bool:
 
 def _ranked(question: Question, whole: Phase, aim: Aim) -> list[Candidate]:
     """Those that must convert, and then by what each gains for its share of the capital."""
-    parts, last = shares(whole.operation), len(question.budgets) - 1
+    parts, last = whole.operation.shares(), len(question.budgets) - 1
 
     def merit(candidate: Candidate) -> tuple[bool, float]:
         own = parts[candidate.at_best.name]

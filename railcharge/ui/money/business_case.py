@@ -6,10 +6,9 @@ import streamlit as st
 
 from railcharge.economics.business_case import appraisal_of
 from railcharge.model.plan import Plan
-from railcharge.results.business_case import BY_WEIGHTS, CO2, case_cautions
+from railcharge.results.business_case import BY_WEIGHTS, CO2, case_cautions, what_weights_lose
 from railcharge.results.money_result import MoneyResult, case_result
 from railcharge.results.prices import CASH_FLOW
-from railcharge.results.weighted import what_weights_lose
 from railcharge.ui import state
 from railcharge.ui.current import current_plan, solved_for_money
 from railcharge.ui.money.outlook import edit_prices_and_outlook

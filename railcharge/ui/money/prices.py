@@ -10,7 +10,7 @@ from railcharge.files.cells import format_cell
 from railcharge.model.features import dormant_in
 from railcharge.model.records.money import PRICE_NAMES
 from railcharge.model.tables import COLUMNS
-from railcharge.model.validate import validate
+from railcharge.model.validate import with_tables
 from railcharge.results.prices import WHOSE_DEFAULTS, source_of
 from railcharge.ui import state
 from railcharge.ui.controls import field
@@ -50,5 +50,5 @@ def todays_prices(more: str = "") -> None:
 
 
 def _set(name: str, space: Workspace, seen: Document, value: float | None) -> Document:
-    data, prices = seen.scenario.to_dict(keep_bulk=True), seen.scenario.economics.given
-    return space.change(seen, validate(data | {"economics": prices | {name: value}}))
+    prices = seen.scenario.economics.given | {name: value}
+    return space.change(seen, with_tables(seen.scenario, economics=prices))

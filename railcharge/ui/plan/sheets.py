@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from railcharge.operations.daily import as_daily_timetable
+from railcharge.editing.period import as_daily_timetable
 from railcharge.operations.working import Working, WorkingRun, halts
 from railcharge.results.algorithms import against_the_paper
 from railcharge.results.schedules import schedule_table

@@ -7,13 +7,13 @@ from functools import partial
 import streamlit as st
 
 from railcharge.charts.charger import charger_figure
-from railcharge.editing.draft import Draft, Row, cell_text, names
+from railcharge.editing.draft import Draft, cell_text, names
 from railcharge.editing.round_trips import set_repeating
 from railcharge.editing.tables import set_cells
 from railcharge.model.battery import hours_to_charge
 from railcharge.model.consists import Consist
 from railcharge.model.scenario import Scenario, Train
-from railcharge.model.tables import COLUMNS
+from railcharge.model.tables import COLUMNS, Row
 from railcharge.model.trips import charge_decay
 from railcharge.results.wording import listed
 from railcharge.ui import state
