@@ -14,10 +14,7 @@ from railcharge.files.readers.header_rows import Header, is_rule
 from railcharge.files.readers.headings import heading
 from railcharge.files.readers.inferred_columns import offer_fields
 from railcharge.files.readers.sheet import Sheet
-from railcharge.files.readers.vocabulary import (
-    HEADER_COLUMNS,
-    row_limit,
-)
+from railcharge.files.readers.vocabulary import HEADER_COLUMNS, row_limit
 from railcharge.model.faults import Fault, InputError, refusal
 from railcharge.model.names import joined
 from railcharge.model.scenario import MAX_STOPS

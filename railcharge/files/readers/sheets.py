@@ -11,12 +11,7 @@ from railcharge.files.readers.grid import Grid
 from railcharge.files.readers.header_rows import Header, best_header
 from railcharge.files.readers.headings import heading
 from railcharge.files.readers.layout import open_account
-from railcharge.files.readers.matrices import (
-    SquareTable,
-    field_told_by,
-    has_known_edges,
-    matrix_in,
-)
+from railcharge.files.readers.matrices import SquareTable, field_told_by, has_known_edges, matrix_in
 from railcharge.files.readers.near_headings import likeliest_heading
 from railcharge.files.readers.vocabulary import (
     ALONG_THE_TRACK,
