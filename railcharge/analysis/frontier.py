@@ -120,7 +120,7 @@ class Frontier:
         return both * float(np.interp(delay_weight / both, shares, [bounds[s] for s in shares]))
 
 
-class _Point(NamedTuple):
+class _SolvedPlan(NamedTuple):
     cost: float
     delay: float
     stations: list[str]
@@ -145,7 +145,7 @@ def frontier(
     Time is kept for twice the questions at hand, since each corner found raises two more.
     """
     clock, scenario = clock_for(time_limit), scenario.under("weights")
-    points: list[_Point] = []
+    points: list[_SolvedPlan] = []
     solves: list[Plan] = []
     tried: set[float] = set()
     questions = [_Question(1, 0, TimeShare(clock, 4)), _Question(0, 1, TimeShare(clock, 3))]
@@ -173,16 +173,16 @@ def frontier(
     return found
 
 
-def _points(scenario: Scenario, packed: PackedPlan, learnt: WarmStart) -> list[_Point]:
+def _points(scenario: Scenario, packed: PackedPlan, learnt: WarmStart) -> list[_SolvedPlan]:
     plan = packed.totals
     if plan.setup_cost is None or plan.delay_hours is None:
         return []
     wires = built_wires(scenario, plan)
     built = plan.stations, packed, wires, learnt, stretch_names(scenario, wires)
-    return [_Point(plan.setup_cost, plan.delay_hours, *built)]
+    return [_SolvedPlan(plan.setup_cost, plan.delay_hours, *built)]
 
 
-def _between(cheaper: _Point, quicker: _Point, time: TimeShare) -> _Question:
+def _between(cheaper: _SolvedPlan, quicker: _SolvedPlan, time: TimeShare) -> _Question:
     ratio = _tie_ratio(cheaper, quicker)
     return _Question(1 / max(1, ratio), min(1, ratio), time, (cheaper.learnt, quicker.learnt))
 
@@ -195,7 +195,7 @@ def _answer(first: Session, question: _Question) -> tuple[PackedPlan, WarmStart]
     return PackedPlan.of(plan), session.learnt
 
 
-def _corners(hull: list[_Point]) -> list[Corner]:
+def _corners(hull: list[_SolvedPlan]) -> list[Corner]:
     ranges = pairwise([0.0, *(_tie_ratio(*pair) for pair in pairwise(hull)), math.inf])
     return [
         Corner(*point[:4], *span, point.wires, point.stretches)
@@ -203,24 +203,24 @@ def _corners(hull: list[_Point]) -> list[Corner]:
     ]
 
 
-def _area(cheaper: _Point, quicker: _Point) -> float:
+def _area(cheaper: _SolvedPlan, quicker: _SolvedPlan) -> float:
     return (quicker.cost - cheaper.cost) * (cheaper.delay - quicker.delay)
 
 
-def _tie_ratio(cheaper: _Point, quicker: _Point) -> float:
+def _tie_ratio(cheaper: _SolvedPlan, quicker: _SolvedPlan) -> float:
     return (quicker.cost - cheaper.cost) / (cheaper.delay - quicker.delay)
 
 
-def _hull(points: list[_Point]) -> list[_Point]:
+def _hull(points: list[_SolvedPlan]) -> list[_SolvedPlan]:
     """The lower convex hull, cheapest first. Of points that all but coincide, the first stays."""
-    distinct: dict[frozenset[object], _Point] = {}
+    distinct: dict[frozenset[object], _SolvedPlan] = {}
     for point in points:
         totals = point.plan.totals
         built = frozenset([*standing(totals), *totals.equipment, *traction_of(totals).items()])
         known = distinct.setdefault(built, point)
         if point.delay < known.delay * (1 - _GAP):
             distinct[built] = point
-    hull: list[_Point] = []
+    hull: list[_SolvedPlan] = []
     for point in sorted(distinct.values(), key=lambda each: (each.cost, each.delay)):
         if hull and point.delay >= hull[-1].delay - _ROUNDING:
             continue
@@ -230,7 +230,7 @@ def _hull(points: list[_Point]) -> list[_Point]:
     return hull
 
 
-def _is_redundant(hull: list[_Point], following: _Point) -> bool:
+def _is_redundant(hull: list[_SolvedPlan], following: _SolvedPlan) -> bool:
     """Whether the hull's last point wins at no weights once the following one is known."""
     if following.cost - hull[-1].cost <= _ROUNDING * following.cost:
         return True

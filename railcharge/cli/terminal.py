@@ -33,7 +33,7 @@ _POLL_SECONDS = 0.2
 _POLLS_A_LINE = 25
 
 
-class Work(Protocol[T_co]):
+class Watchable(Protocol[T_co]):
     @property
     def progress(self) -> Progress: ...
     def wait(self, seconds: float | None = None) -> bool: ...
@@ -66,7 +66,7 @@ def check_destination(
         raise refusal(str(path), "is an input; give the result its own file")
 
 
-def watch(work: Work[T_co]) -> T_co:
+def watch(work: Watchable[T_co]) -> T_co:
     """The work's result. Its progress goes to standard error, and Ctrl-C ends it."""
     console, polls, said = Console(stderr=True), 0, ""
     try:

@@ -30,11 +30,11 @@ from railcharge.solvers.money.staging import phase_on
 from railcharge.solvers.options import Clock, Options
 from railcharge.solvers.solve import solve
 
-Name = Literal["diesel", "as_given", "build_nothing", "battery", "wire", "best"]
-NAMES: tuple[Name, ...] = get_args(Name)
+OptionName = Literal["diesel", "as_given", "build_nothing", "battery", "wire", "best"]
+NAMES: tuple[OptionName, ...] = get_args(OptionName)
 
 # In the order of their searches, with their shares of the time. The best often settles the last.
-_SHARES: dict[Name, float] = {
+_SHARES: dict[OptionName, float] = {
     "as_given": 2,
     "build_nothing": 1,
     "wire": 1,
@@ -56,7 +56,7 @@ class Option:
     cost, which is ``on_diesel`` less the NPV.
     """
 
-    name: Name
+    name: OptionName
     on_diesel: float
     appraisal: Appraisal | None = None
     bound: float = math.inf
@@ -129,7 +129,7 @@ class OptionTable:
     """``rows`` are the options that apply to the scenario, in the order of ``NAMES``."""
 
     scenario: Scenario
-    rows: dict[Name, Option]
+    rows: dict[OptionName, Option]
 
     @property
     def status(self) -> Status:
@@ -179,7 +179,7 @@ class OptionTable:
         }
         return replace(self, rows=self.rows | better)
 
-    def bounded(self, name: Name, bound: float) -> "OptionTable":
+    def bounded(self, name: OptionName, bound: float) -> "OptionTable":
         """What bounds the best bounds every option."""
         bound = max(0.0, bound) if name in _MAY_STAY_DIESEL else bound
         rows = (self.rows[each] for each in (self.rows if name == "best" else [name]))
@@ -210,8 +210,8 @@ def compare_options(
 
 
 def _turns(
-    shares: Mapping[Name, float], is_open: Callable[[Name], bool], clock: Clock
-) -> Iterator[tuple[Name, Clock]]:
+    shares: Mapping[OptionName, float], is_open: Callable[[OptionName], bool], clock: Clock
+) -> Iterator[tuple[OptionName, Clock]]:
     waiting = list(shares)
     while waiting := [name for name in waiting if is_open(name)]:
         yield waiting[0], clock.part(shares[waiting[0]] / sum(shares[name] for name in waiting))
@@ -232,16 +232,16 @@ class _Searches:
         applying = (name for name in NAMES if name in ("diesel", "as_given", *self._questions))
         rows = {name: Option(name, whole.on_diesel) for name in applying}
         self.table = OptionTable(scenario, rows).bounded("diesel", 0.0)
-        self._ended: set[Name] = set()
+        self._ended: set[OptionName] = set()
 
-    def is_open(self, name: Name) -> bool:
+    def is_open(self, name: OptionName) -> bool:
         if name not in self.table.rows or name in self._ended:
             return False
         status, _, gap, _ = self.table.rows[name].verdict
         enough = (self._whole.default_gap or PROVEN_GAP) if self._gap is None else self._gap
         return status != "infeasible" and (gap is None or gap > enough)
 
-    def run(self, name: Name, clock: Clock) -> None:
+    def run(self, name: OptionName, clock: Clock) -> None:
         text = f"Working out the option “{name.replace('_', ' ')}”"
         self._tell(text, self.table)
         if name == "as_given":
@@ -293,7 +293,7 @@ def _about(scenario: Scenario) -> Question:
     return Question.about(scenario, [Budget(0, math.inf)], range(len(scenario.trains)))
 
 
-def _questions(whole: Question) -> Iterator[tuple[Name, Question]]:
+def _questions(whole: Question) -> Iterator[tuple[OptionName, Question]]:
     """Of the options that apply. Required sites are built in each, as they are in the best."""
     scenario, wires = whole.scenario, _on_offer(whole.scenario, "wires")
 
@@ -314,7 +314,7 @@ def _questions(whole: Question) -> Iterator[tuple[Name, Question]]:
         yield "wire", about(with_status(scenario, dict.fromkeys(wires, "required")))
 
 
-def _allows(name: Name, scenario: Scenario, found: Appraisal) -> bool:
+def _allows(name: OptionName, scenario: Scenario, found: Appraisal) -> bool:
     stands, wires = set(standing(found.plan)), _on_offer(scenario, "wires")
     if name in _MAY_STAY_DIESEL:
         is_new = not stands.isdisjoint([*_on_offer(scenario, "stations"), *wires])

@@ -5,7 +5,14 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from railcharge.editing.draft import SET_ASIDE, Draft, cell_text, row_label, rows_of, shown_columns
+from railcharge.editing.draft import (
+    SET_ASIDE,
+    Draft,
+    editor_text,
+    row_label,
+    rows_of,
+    shown_columns,
+)
 from railcharge.editing.legs import running_of, wait_of
 from railcharge.editing.renaming import names_used, rename_references
 from railcharge.model.clock import duration_text, is_whole_minutes
@@ -142,7 +149,7 @@ def _cell_changes(
         cells = [
             f"{_owner(table, old, index)}from {was_shown(old, column)} to {shown(new, column)}"
             for index, old, new in changed
-            if cell_text(old, exact) != cell_text(new, exact)
+            if editor_text(old, exact) != editor_text(new, exact)
         ]
         if cells:
             yield f"Changed {column.title} {listed(cells, _MOST_NAMED)}."
@@ -214,7 +221,7 @@ def _shown(row: Row, column: Column, period_hours: float | None) -> str:
             row = row | {column.name: round(value, 6)}
         elif column.family == "h":
             return duration_text(value)
-    text = cell_text(row, column, period_hours)
+    text = editor_text(row, column, period_hours)
     return "empty" if not text else text if column.is_numeric else f"“{text}”"
 
 

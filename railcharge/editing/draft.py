@@ -89,7 +89,7 @@ def read_cells(draft: Draft, table: str, cells: Row, row: Row | None = None) -> 
     return read
 
 
-def cell_text(row: Row, column: Column, period_hours: float | None = None) -> str:
+def editor_text(row: Row, column: Column, period_hours: float | None = None) -> str:
     """What the cell's editor shows: the text that waits there, its value, or its default."""
     if TYPED + column.name in row:
         return str(row[TYPED + column.name])

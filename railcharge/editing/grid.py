@@ -11,7 +11,7 @@ Texts = Mapping[str, str]
 
 
 @dataclass(frozen=True)
-class Typed:
+class EditorReport:
     """All that was done in an editor since it was drawn, by the rows that it was drawn with."""
 
     cells: Mapping[int, Texts] = field(default_factory=dict)
@@ -29,13 +29,13 @@ class EditorGrid:
 
     drawn: Sequence[Texts]
     places: Sequence[int | None]
-    typed: Typed = Typed()
+    typed: EditorReport = EditorReport()
 
     @staticmethod
     def of(drawn: Sequence[Texts], first_row: int = 0) -> "EditorGrid":
         return EditorGrid(drawn, range(first_row, first_row + len(drawn)))
 
-    def new_cells(self, typed: Typed) -> dict[int, dict[str, str]]:
+    def new_cells(self, typed: EditorReport) -> dict[int, dict[str, str]]:
         """By drawn row, the cells whose text differs from the last report's."""
         rows = sorted({*typed.cells, *self.typed.cells} - typed.deleted)
         changed = {
@@ -46,7 +46,7 @@ class EditorGrid:
         }
         return {row: cells for row, cells in changed.items() if cells}
 
-    def step(self, draft: Draft, table: str, typed: Typed) -> tuple[Draft, "EditorGrid"]:
+    def step(self, draft: Draft, table: str, typed: EditorReport) -> tuple[Draft, "EditorGrid"]:
         """Make the new edits to the table that the editor shows, and follow its rows."""
         count, places = len(self.drawn), list(self.places)
         cells = {places[row]: texts for row, texts in self.new_cells(typed).items()}

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from railcharge.editing.draft import TYPED, Draft, cell_text, rows_of
+from railcharge.editing.draft import TYPED, Draft, editor_text, rows_of
 from railcharge.model.features import SITE_PRICES, TRAINS_MONEY, dormant_fields
 from railcharge.model.records.money import speaks_of_money
 from railcharge.model.tables import COLUMNS, MONEY_TABLES, Row
@@ -49,8 +49,8 @@ def _is_given(draft: Draft, table: str, field: str) -> bool:
 def has_any(draft: Draft, table: str, field: str) -> bool:
     """Whether any row has other than the default there."""
     column = COLUMNS[table][field]
-    usual = cell_text({}, column)
-    return any(cell_text(row, column) != usual for row in rows_of(draft, table))
+    usual = editor_text({}, column)
+    return any(editor_text(row, column) != usual for row in rows_of(draft, table))
 
 
 def idle_cells(draft: Draft, table: str, row: Row) -> set[str]:

@@ -23,33 +23,33 @@ _OTHER_COMMA = re.compile(r"(?<!\d),|,(?!\d)")
 Cells = list[str]
 
 
-class Pasted(NamedTuple):
+class PastedList(NamedTuple):
     """``choices`` name the columns of a list that has no header."""
 
     source: Source
     choices: dict[str, SheetChoices]
 
 
-def pasted_places(text: str, shown: Units = METRIC) -> Pasted:
+def pasted_places(text: str, shown: Units = METRIC) -> PastedList:
     """Without a header, the columns are name, km, cost, and then any for the planner to name.
 
     A number whose unit is not named is in the units ``shown``.
     """
     source, choices = _places(text, shown)
-    return Pasted(replace(source, typed_in=shown), choices)
+    return PastedList(replace(source, typed_in=shown), choices)
 
 
-def _places(text: str, shown: Units) -> Pasted:
+def _places(text: str, shown: Units) -> PastedList:
     lines = text.splitlines()
     try:
         rows, doubts = _split(lines)
     except csv.Error:
-        return Pasted(pasted_table(text), {})  # the reader will say what is wrong
+        return PastedList(pasted_table(text), {})  # the reader will say what is wrong
     first = next((row for row in rows if any(row[1:])), None)
     if first is None:
-        return Pasted(pasted_table(text), {}) if "|" in text else _evenly_spaced(rows, shown)
+        return PastedList(pasted_table(text), {}) if "|" in text else _evenly_spaced(rows, shown)
     if not written_number(first[1]):
-        return Pasted(_source(rows, *doubts), {})
+        return PastedList(_source(rows, *doubts), {})
     titles, km = rows.index(first), shown.words("km")
     if any(cell for row in rows[:titles] for cell in row):
         doubts.append(f"{PASTED}: what stands above row {titles + 1} has no {km}, so was left out")
@@ -142,7 +142,7 @@ def _with_numbers(words: list[str]) -> Cells:
     return [" ".join(words), *numbers]
 
 
-def _evenly_spaced(rows: list[Cells], shown: Units) -> Pasted:
+def _evenly_spaced(rows: list[Cells], shown: Units) -> PastedList:
     named = [at for at, row in enumerate(rows) if any(row)]
     if named and (title := heading(rows[named[0]][0], "stations")) and title.column.name == "name":
         del named[0]
@@ -154,10 +154,10 @@ def _evenly_spaced(rows: list[Cells], shown: Units) -> Pasted:
     )
 
 
-def _headless(rows: list[Cells], *warnings: str) -> Pasted:
+def _headless(rows: list[Cells], *warnings: str) -> PastedList:
     fields = _FIELDS[: max(map(len, rows), default=0)]
     columns = {at: ColumnChoice(field) for at, field in enumerate(fields)}
-    return Pasted(_source(rows, *warnings), {PASTED: SheetChoices("stations", 0, columns)})
+    return PastedList(_source(rows, *warnings), {PASTED: SheetChoices("stations", 0, columns)})
 
 
 def _source(rows: list[Cells], *warnings: str) -> Source:

@@ -25,7 +25,7 @@ _SECOND = 1 / 3600
 FIRST_TURNAROUND_HOURS = 2.0
 
 
-class Joined(NamedTuple):
+class RoundTrip(NamedTuple):
     """``said`` is what the round trip keeps, and what it has to assume."""
 
     scenario: Scenario
@@ -47,7 +47,7 @@ def mirrors(scenario: Scenario) -> Iterator[tuple[Train, Train]]:
             waiting.setdefault((route, kind), []).append(down)
 
 
-def join(scenario: Scenario, up: Train, down: Train) -> Joined:
+def join(scenario: Scenario, up: Train, down: Train) -> RoundTrip:
     """``up`` and then ``down``, as one train. They are a pair from ``mirrors``."""
     route, data = Network(scenario).route(up), scenario.to_dict(keep_bulk=True)
     home, far = (next(s for s in scenario.stations if s.name == route[at]) for at in (0, -1))
@@ -84,7 +84,7 @@ def join(scenario: Scenario, up: Train, down: Train) -> Joined:
         said += _about_repeating(up, home.name, turnaround, bool(_cycle(scenario, up, down)))
     else:
         said.append(f"It does not repeat, as no station can be built at “{home.name}”.")
-    return Joined(joined(), [*said, *_about_the_rest(scenario, up, down)])
+    return RoundTrip(joined(), [*said, *_about_the_rest(scenario, up, down)])
 
 
 def _kind(train: Train) -> tuple[object, ...]:

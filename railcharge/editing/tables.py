@@ -32,7 +32,7 @@ class Edits:
     deleted: Set[int] = frozenset()
 
 
-class Edited(NamedTuple):
+class EditedTable(NamedTuple):
     """``places`` has the row that each surviving row, and then each added one, has become."""
 
     draft: Draft
@@ -50,7 +50,7 @@ def set_cells(draft: Draft, table: str, cells: Mapping[str, Row]) -> Draft:
     return edit_table(draft, table, Edits({rows[name]: each for name, each in cells.items()}))
 
 
-def edit_rows(draft: Draft, table: str, edits: Edits) -> Edited:
+def edit_rows(draft: Draft, table: str, edits: Edits) -> EditedTable:
     if table == "stations":
         return _edit_stations(draft, edits)
     if table == "trains":
@@ -62,7 +62,7 @@ def edit_rows(draft: Draft, table: str, edits: Edits) -> Edited:
         edited = refit_legs(renamed if table == "trains" else draft, edited, same_track=False)
     if table == "settings":
         edited = keep_departures(draft, edited)
-    return Edited(edited, list(range(len(rows_of(edited, table)))))
+    return EditedTable(edited, list(range(len(rows_of(edited, table)))))
 
 
 def _on_the_fleets_curve(draft: Draft, cells: Row) -> Row:
@@ -74,7 +74,7 @@ def _on_the_fleets_curve(draft: Draft, cells: Row) -> Row:
     )
 
 
-def _edit_stations(draft: Draft, edits: Edits) -> Edited:
+def _edit_stations(draft: Draft, edits: Edits) -> EditedTable:
     """Stations are the track too: one that comes or goes splits or joins the legs over it."""
     if edits.deleted:
         remaining = _without(release_stations(draft, edits.deleted), "stations", edits.deleted)
@@ -89,7 +89,7 @@ def _edit_stations(draft: Draft, edits: Edits) -> Edited:
         after = keep_ends(after, names(before, "stations"))
     if names(after, "stations") != names(draft, "stations"):
         after = refit_legs(before, after, same_track=True)
-    return Edited(after, sorted(range(len(order)), key=order.__getitem__))
+    return EditedTable(after, sorted(range(len(order)), key=order.__getitem__))
 
 
 def _without(draft: Draft, table: str, deleted: Set[int]) -> Draft:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from railcharge.editing.draft import Draft, cell_text, names, read_cells
+from railcharge.editing.draft import Draft, editor_text, names, read_cells
 from railcharge.editing.legs import LegKey, by_key, set_legs, wait_of
 from railcharge.editing.outline import journeys
 from railcharge.model.tables import COLUMNS
@@ -36,7 +36,7 @@ class WaitGrid:
         if (leg := self._arrivals.get((call, train))) is None:
             return ""
         usual = {"wait_hours": self._usual[call[0]]}
-        return cell_text(usual | wait_of(self._legs.get(leg, {})), _WAIT)
+        return editor_text(usual | wait_of(self._legs.get(leg, {})), _WAIT)
 
     def with_waits(self, draft: Draft, changes: Mapping[tuple[Call, str], str]) -> Draft:
         """Empty text gives a call its station's own wait again. Calls not made are left out."""

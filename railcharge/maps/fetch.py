@@ -37,7 +37,7 @@ _GAVE_UP = re.compile(rb"<remark>[^<]*error")
 
 
 @dataclass(frozen=True, eq=False)
-class Fetched:
+class FetchedMap:
     """``places`` are those asked for, as this map knows them. ``notes`` say how they were taken."""
 
     track: TrackFile
@@ -47,7 +47,7 @@ class Fetched:
 
 def fetch_track(
     texts: Sequence[str], search: WebService, overpass: WebService, units: Units = METRIC
-) -> Fetched:
+) -> FetchedMap:
     """The railways along the way through these places. Raises ``InputError``."""
     if not 2 <= len(texts) <= MAX_SEARCHES:
         raise InputError(f"give from 2 to {MAX_SEARCHES} places")
@@ -67,7 +67,7 @@ def fetch_track(
         for text, each, place in zip(texts, found, places, strict=True)
         if "name" in each
     ]
-    return Fetched(track, places, notes)
+    return FetchedMap(track, places, notes)
 
 
 def fetch_ground_m(tiles: WebService, points: Floats) -> Floats:

@@ -30,7 +30,7 @@ _NAME_CHARACTERS = 150
 
 
 @dataclass(frozen=True, eq=False)
-class Asked:
+class AskedPlace:
     """``points`` has a (lat, lon) for each point of that name. Coordinates alone have no name."""
 
     text: str
@@ -66,7 +66,7 @@ def coordinates(text: str) -> tuple[float, float] | None:
     return lat, lon
 
 
-def find_places(texts: Sequence[str], stations: Sequence[Place]) -> list[Asked]:
+def find_places(texts: Sequence[str], stations: Sequence[Place]) -> list[AskedPlace]:
     """Each text is a station's name or ``lat,lon``. Raises ``InputError``."""
     by_name, by_other_name = defaultdict(list), defaultdict(list)
     for station in stations:
@@ -74,15 +74,15 @@ def find_places(texts: Sequence[str], stations: Sequence[Place]) -> list[Asked]:
         for key in station.keys() & _OTHER_NAMES:
             by_other_name[name_key(str(station[key]))].append(station)
 
-    def find(text: str) -> Asked:
+    def find(text: str) -> AskedPlace:
         if point := coordinates(text):
-            return Asked(text.strip(), None, np.array([point]))
+            return AskedPlace(text.strip(), None, np.array([point]))
         if not (namesakes := by_name.get(name_key(text)) or by_other_name.get(name_key(text))):
             advice = suggest(text, {each["name"] for each in stations}, "give it as lat,lon")
             raise InputError(f"the map has no station named “{clean_name(text)}”{advice}")
         if len(found := clusters(namesakes)) > 1:
             each = listed([f"{first['lat']:.5f},{first['lon']:.5f}" for first, *_ in found])
             raise InputError(f"several places are named “{text}”; give one as lat,lon: {each}")
-        return Asked(text, namesakes[0]["name"], positions(namesakes))
+        return AskedPlace(text, namesakes[0]["name"], positions(namesakes))
 
     return list(map(find, texts))

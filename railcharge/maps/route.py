@@ -20,7 +20,7 @@ from railcharge.maps.lineside import (
 )
 from railcharge.maps.loops import loops_beside
 from railcharge.maps.map_files import credit
-from railcharge.maps.places import Asked, coordinates, find_places, stations_among
+from railcharge.maps.places import AskedPlace, coordinates, find_places, stations_among
 from railcharge.maps.rail_level import (
     RULING_GRADIENT,
     Ground,
@@ -128,7 +128,7 @@ def route_on(
 
 def _asked(
     throughs: Sequence[Sequence[str]], stations: Sequence[dict[str, object]]
-) -> tuple[list[Asked], list[list[int]]]:
+) -> tuple[list[AskedPlace], list[list[int]]]:
     """Each place once, and the numbers of those on each way."""
     keys = [[coordinates(text) or name_key(text) for text in each] for each in throughs]
     texts = {
@@ -139,7 +139,7 @@ def _asked(
     return find_places([*texts.values()], stations), [[*map([*texts].index, each)] for each in keys]
 
 
-def _far_places(graph: TrackGraph, asked: Sequence[Asked], units: Units) -> Iterator[str]:
+def _far_places(graph: TrackGraph, asked: Sequence[AskedPlace], units: Units) -> Iterator[str]:
     for number, place in enumerate(asked):
         off_m = graph.off_m(number)
         said = f"“{place.text}” is {units(off_m / 1000, 'km'):,.1f} from the nearest track"
@@ -150,7 +150,7 @@ def _far_places(graph: TrackGraph, asked: Sequence[Asked], units: Units) -> Iter
 
 
 def _way(
-    graph: TrackGraph, asked: Sequence[Asked], numbers: Sequence[int], units: Units
+    graph: TrackGraph, asked: Sequence[AskedPlace], numbers: Sequence[int], units: Units
 ) -> TrackPath:
     way = graph.way(numbers)
     for leg, (start, end) in enumerate(pairwise(numbers)):
@@ -168,7 +168,7 @@ def _way(
     return way
 
 
-def _way_warnings(way: TrackPath, calls: Sequence[Asked], units: Units) -> Iterator[str]:
+def _way_warnings(way: TrackPath, calls: Sequence[AskedPlace], units: Units) -> Iterator[str]:
     if gaps := [
         f"{units(m, 'm'):,.0f} at {lat:.5f},{lon:.5f}" for m, lat, lon in way.gaps() if m > 1
     ]:

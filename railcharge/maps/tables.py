@@ -22,7 +22,7 @@ _POINT_EVERY_M = 100.0
 
 
 @dataclass(frozen=True)
-class _Link:
+class _BranchLink:
     branch: RouteBranch
     start_m: float
     end_m: float
@@ -69,12 +69,14 @@ def tables(
     }
 
 
-def _links(branch: RouteBranch) -> list[_Link]:
+def _links(branch: RouteBranch) -> list[_BranchLink]:
     marks = pairwise(branch.in_order())
-    return [_Link(branch, start_m, end_m, start, end) for (start_m, start), (end_m, end) in marks]
+    return [
+        _BranchLink(branch, start_m, end_m, start, end) for (start_m, start), (end_m, end) in marks
+    ]
 
 
-def _second_link_of_a_pair(branches: Sequence[RouteBranch]) -> _Link | None:
+def _second_link_of_a_pair(branches: Sequence[RouteBranch]) -> _BranchLink | None:
     """A scenario has one link between two places, and none from a place to itself."""
     seen = set()
     for link in (link for branch in branches for link in _links(branch)):
@@ -104,11 +106,11 @@ def _stations(branches: Sequence[RouteBranch], site_cost: float | None, units: U
 
 
 def _wires(
-    links: Sequence[_Link], wired: dict[RouteBranch, np.ndarray], is_tree: bool
+    links: Sequence[_BranchLink], wired: dict[RouteBranch, np.ndarray], is_tree: bool
 ) -> Iterator[Row]:
     """A wire follows the shortest track, so where there is a choice each link has its own."""
 
-    def is_wired(link: _Link) -> bool:
+    def is_wired(link: _BranchLink) -> bool:
         return bool(
             wired[link.branch][link.branch.steps_at(np.array([(link.start_m + link.end_m) / 2]))][0]
         )
@@ -153,7 +155,7 @@ def _points(
     return rows
 
 
-def _ends(first: _Link, last: _Link) -> Row:
+def _ends(first: _BranchLink, last: _BranchLink) -> Row:
     return {"from": first.start.name, "to": last.end.name}
 
 

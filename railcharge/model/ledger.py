@@ -29,7 +29,7 @@ from railcharge.model.traction import as_planned
 from railcharge.model.trips import Problem, Trip, build_problem
 from railcharge.model.wires import all_wires
 
-Kind = Literal["site", "wire", "charger", "spare", "upgrade"]
+AssetKind = Literal["site", "wire", "charger", "spare", "upgrade"]
 
 
 class Asset(NamedTuple):
@@ -38,7 +38,7 @@ class Asset(NamedTuple):
     A spare has a charger of its own. A unit that no run uses has no rating and no size.
     """
 
-    kind: Kind
+    kind: AssetKind
     site: str
     price: float
     units: int = 1
@@ -93,7 +93,7 @@ class Account(NamedTuple):
     def origin_kwh_a_year(self) -> float:
         return sum(self.origin.kwh.values()) if self.origin else 0.0
 
-    def units(self, kind: Kind) -> int:
+    def units(self, kind: AssetKind) -> int:
         return sum(asset.units for asset in self.equipment if asset.kind == kind)
 
 

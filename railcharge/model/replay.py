@@ -69,7 +69,7 @@ def replay(
         *_building_breaches(problem, decisions.stations),
         *_wire_breaches(problem, decisions.wires),
     ]
-    trains, places = [], Places.of(problem, decisions.stations)
+    trains, places = [], StationColumns.of(problem, decisions.stations)
     for row, (trip, schedule) in enumerate(zip(problem.runs, decisions.schedules, strict=True)):
         engine_kwh = decisions.engine_kwh.get(row, {})
         run = ReplayedRun(
@@ -155,7 +155,7 @@ def _wire_breaches(problem: Problem, standing: Set[int]) -> Iterator[Breach]:
         yield Breach(11, f"“{wires[row].name}” is {wires[row].status}, but it is not in the plan")
 
 
-class Places(NamedTuple):
+class StationColumns(NamedTuple):
     """The stations table as columns. Where it gives no limit, the limit is infinite."""
 
     name: list[str]
@@ -165,9 +165,9 @@ class Places(NamedTuple):
     states_kw: bool  # whether every service says what power it is allowed
 
     @staticmethod
-    def of(problem: Problem, built: Set[int]) -> "Places":
+    def of(problem: Problem, built: Set[int]) -> "StationColumns":
         stations = problem.scenario.stations
-        return Places(
+        return StationColumns(
             [station.name for station in stations],
             np.array([row in built for row in range(len(stations))]),
             np.array([np.inf if s.chargers is None else s.chargers for s in stations]),
@@ -182,7 +182,7 @@ class ReplayedRun:
     def __init__(
         self,
         problem: Problem,
-        places: Places,
+        places: StationColumns,
         trip: Trip,
         schedule: Schedule,
         engine_kwh: Mapping[int, float],

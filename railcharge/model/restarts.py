@@ -6,7 +6,7 @@ from itertools import chain
 
 from railcharge.model.names import joined
 from railcharge.model.plan import Plan, TrainPlan
-from railcharge.model.run_faults import rounded_up
+from railcharge.model.run_faults import up_to_three_figures
 from railcharge.model.runs import Run, runs_of
 from railcharge.model.scenario import Scenario
 from railcharge.physics.motion import restart_kwh
@@ -20,7 +20,7 @@ def stalled_starts(scenario: Scenario) -> dict[str, dict[str, float]]:
         for place, leg in zip(ends, run.legs, strict=True):
             if leg.restart_kw:
                 own = stalls.setdefault(run.train.name, {})
-                own[place] = max(rounded_up(leg.restart_kw), own.get(place, 0.0))
+                own[place] = max(up_to_three_figures(leg.restart_kw), own.get(place, 0.0))
     return stalls
 
 

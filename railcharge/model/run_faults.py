@@ -117,7 +117,7 @@ def _stall(row: int, run: Run, units: Units) -> Iterator[Fault]:
     message = (
         f"“{run.train.name}” stalls at {place}, with {units(section.tonnes[leg], 't'):,.0f} and "
         f"{units(run.dynamics.power_kw, TRACTION_KW):,.0f}{default}; "
-        f"{rounded_up(needed.number):,.0f} {needed.symbol} would do"
+        f"{up_to_three_figures(needed.number):,.0f} {needed.symbol} would do"
     )
     yield Fault(message, "trains", row, "traction" if run.consist else "power_kw")
 
@@ -127,7 +127,6 @@ def _leg_ends_m(run: Run, section: RoutePart) -> list[float]:
     return list(np.cumsum(lengths))
 
 
-def rounded_up(power_kw: float) -> float:
-    """To three figures."""
+def up_to_three_figures(power_kw: float) -> float:
     unit: float = 10.0 ** max(0, math.floor(math.log10(power_kw)) - 2)
     return (power_kw // unit + 1) * unit

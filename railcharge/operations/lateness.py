@@ -56,7 +56,7 @@ class Lateness:
         return sum(self.added_hours.values())
 
 
-class _Service(NamedTuple):
+class _BookedService(NamedTuple):
     """``pulse`` is its battery's draw on a chosen supply, whose start counts from ``start``."""
 
     start: float
@@ -83,7 +83,7 @@ class _Call(NamedTuple):
     arrive: float
     depart: float
     wait_hours: float
-    services: list[_Service]
+    services: list[_BookedService]
 
 
 def late_trains(
@@ -160,7 +160,7 @@ def _over_hours_share(
     return sum(1 for hours in worst if hours > 2 * NO_LATENESS) / (periods * crewed)
 
 
-class _Visit(NamedTuple):
+class _Arrival(NamedTuple):
     """A run in one lap, at a place among its calls, which it reaches so late."""
 
     lap: int
@@ -169,7 +169,7 @@ class _Visit(NamedTuple):
     late_hours: float
 
 
-_Event = Callable[[float, _Visit], None]
+_Event = Callable[[float, _Arrival], None]
 
 
 class _Railway:
@@ -186,16 +186,16 @@ class _Railway:
         self.runs, self.period = runs, period
         self.free_at = {pool: [-math.inf] * count for pool, count in units.items()}
         self.changes: list[_Change] = []
-        self._events: list[tuple[float, _Visit, int, _Event]] = []
-        self._served: Counter[_Visit] = Counter()
-        self._done_at: dict[_Visit, float] = {}
+        self._events: list[tuple[float, _Arrival, int, _Event]] = []
+        self._served: Counter[_Arrival] = Counter()
+        self._done_at: dict[_Arrival, float] = {}
         self._free_loops, self._gates = dict(loops), gates
-        self._admitted_at: dict[tuple[_Visit, int], float] = {}
-        self._outside: defaultdict[str, deque[_Visit]] = defaultdict(deque)
+        self._admitted_at: dict[tuple[_Arrival, int], float] = {}
+        self._outside: defaultdict[str, deque[_Arrival]] = defaultdict(deque)
 
     def approach(self, lap: int, run: int, place: int, late_hours: float) -> None:
         if place < len(self.runs[run]):
-            call, visit = self.runs[run][place], _Visit(lap, run, place, late_hours)
+            call, visit = self.runs[run][place], _Arrival(lap, run, place, late_hours)
             hour = lap * self.period + call.arrive + late_hours
             self._done_at[visit] = hour + call.wait_hours
             if call.station in self._free_loops:
@@ -208,25 +208,25 @@ class _Railway:
             hour, visit, _, happen = heapq.heappop(self._events)
             happen(hour, visit)
 
-    def _expect(self, hour: float, visit: _Visit, number: int, event: _Event) -> None:
+    def _expect(self, hour: float, visit: _Arrival, number: int, event: _Event) -> None:
         heapq.heappush(self._events, (hour, visit, number, event))
 
-    def _call(self, visit: _Visit) -> _Call:
+    def _call(self, visit: _Arrival) -> _Call:
         return self.runs[visit.run][visit.place]
 
-    def _arrive(self, hour: float, visit: _Visit) -> None:
+    def _arrive(self, hour: float, visit: _Arrival) -> None:
         if self._free_loops[station := self._call(visit).station]:
             self._free_loops[station] -= 1
             self._enter(hour, visit)
         else:
             self._outside[station].append(visit)
 
-    def _enter(self, hour: float, visit: _Visit) -> None:
+    def _enter(self, hour: float, visit: _Arrival) -> None:
         for number, service in enumerate(self._call(visit).services):
             asks = max(visit.lap * self.period + service.start, hour)
             self._expect(asks, visit, number, partial(self._serve, service))
 
-    def _serve(self, service: _Service, hour: float, visit: _Visit) -> None:
+    def _serve(self, service: _BookedService, hour: float, visit: _Arrival) -> None:
         start = max(hour, self.free_at[service.pool][0])
         powered = max(start, self._admitted(service, start, visit))
         heapq.heapreplace(self.free_at[service.pool], powered + service.held_hours)
@@ -238,7 +238,7 @@ class _Railway:
             del self._served[visit]
             self._go_on(visit)
 
-    def _admitted(self, service: _Service, hour: float, visit: _Visit) -> float:
+    def _admitted(self, service: _BookedService, hour: float, visit: _Arrival) -> float:
         """When the supply lets it start. A battery that holds several chargers asks once."""
         if not (pulse := service.pulse):
             return hour
@@ -247,7 +247,7 @@ class _Railway:
             self._admitted_at[key] = hour + gate.admit(pulse, hour + pulse.start)
         return self._admitted_at[key]
 
-    def _go_on(self, visit: _Visit) -> None:
+    def _go_on(self, visit: _Arrival) -> None:
         (lap, run, place, late_hours), call = visit, self._call(visit)
         due = lap * self.period + call.depart
         leaves_late = max(0.0, self._done_at.pop(visit) - due)
@@ -259,7 +259,7 @@ class _Railway:
             self._expect(due + leaves_late, visit, -1, self._leave)
         self.approach(lap, run, place + 1, leaves_late)
 
-    def _leave(self, hour: float, visit: _Visit) -> None:
+    def _leave(self, hour: float, visit: _Arrival) -> None:
         if waiting := self._outside[station := self._call(visit).station]:
             self._enter(hour, waiting.popleft())
         else:
@@ -280,7 +280,7 @@ def _calls(
             new = _Call(use.stop, stop.station, stop.arrive, stop.depart, stop.wait, [])
             busy_hours = stop.batteries[use.battery].hours if spare else use.hours
             pulse = pulses.get((use.run, use.stop, use.battery))
-            service = _Service(use.start, pool, use.hours, busy_hours, use.battery, pulse)
+            service = _BookedService(use.start, pool, use.hours, busy_hours, use.battery, pulse)
             runs[use.run].setdefault(use.stop, new).services.append(service)
     return [[calls[stop] for stop in sorted(calls)] for calls in runs], units
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from railcharge.model.ledger import Asset, Kind, Ledger
+from railcharge.model.ledger import Asset, AssetKind, Ledger
 from railcharge.model.money.cash_flow import Operation, present_cost, prices_of
 from railcharge.model.money.operation import site_of, valued
 from railcharge.model.plan import Plan, SiteEquipment
@@ -136,7 +136,7 @@ def _change(
 
 
 def _units(ledger: Ledger, station: str, battery_kwh: float | None) -> Asset:
-    kind: Kind = "charger" if battery_kwh is None else "spare"
+    kind: AssetKind = "charger" if battery_kwh is None else "spare"
     own = (
         a for a in ledger.bought if (a.kind, a.site, a.battery_kwh) == (kind, station, battery_kwh)
     )

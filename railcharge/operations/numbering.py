@@ -17,7 +17,7 @@ from railcharge.model.sharing import NO_OVERLAP_HOURS, Span
 _TRIES = 200
 
 
-class Number(NamedTuple):
+class UnitNumber(NamedTuple):
     """Units count from 0. ``next_period`` is the unit's number then, if it changes while in use."""
 
     unit: int
@@ -40,7 +40,7 @@ class _Event(NamedTuple):
     piece: _Piece | None = None
 
 
-def number_units(spans: Sequence[Span], period_hours: float | None) -> list[Number]:
+def number_units(spans: Sequence[Span], period_hours: float | None) -> list[UnitNumber]:
     pieces = [piece for use, span in enumerate(spans) for piece in _cut(use, span, period_hours)]
     events = list(_in_lanes(pieces))
     lanes = {piece: lane for lane, piece in events if piece}
@@ -52,12 +52,12 @@ def number_units(spans: Sequence[Span], period_hours: float | None) -> list[Numb
             break
     else:
         units = _manned(events, wanted, None)
-    numbers = {piece.use: Number(units[piece]) for piece in pieces if not piece.lap}
+    numbers = {piece.use: UnitNumber(units[piece]) for piece in pieces if not piece.lap}
     for out, back in carried:
         if units[out] != units[back] and not out.lap:
-            numbers[out.use] = Number(units[out], units[back])
+            numbers[out.use] = UnitNumber(units[out], units[back])
     # A swap that takes no time holds nothing.
-    return [numbers.get(use, Number(0)) for use in range(len(spans))]
+    return [numbers.get(use, UnitNumber(0)) for use in range(len(spans))]
 
 
 def _cut(use: int, span: Span, period_hours: float | None) -> Iterator[_Piece]:

@@ -9,7 +9,7 @@ from functools import partial
 import pandas as pd
 
 from railcharge.charts.money import amounts_figure
-from railcharge.economics.options import Name, Option, OptionTable
+from railcharge.economics.options import Option, OptionName, OptionTable
 from railcharge.files.summary import what_is_built
 from railcharge.model.facilities import choices
 from railcharge.model.names import joined
@@ -31,7 +31,7 @@ from railcharge.results.section import Section
 from railcharge.results.wording import agreeing, counted, listed, money, npv_title
 
 TITLE, BY_TRAIN = "The options", "The options, train by train"
-TITLES: dict[Name, str] = {
+TITLES: dict[OptionName, str] = {
     "diesel": "Stay on diesel",
     "as_given": "As given",
     "build_nothing": "Build nothing",
@@ -42,7 +42,7 @@ TITLES: dict[Name, str] = {
 _WELL_SHORT = 0.01
 
 
-def meaning(table: OptionTable, name: Name) -> str:
+def meaning(table: OptionTable, name: OptionName) -> str:
     hauled = [bool(train.traction) for train in table.scenario.trains]
     given = ["its first choice of traction"] * any(hauled)
     given += ["its batteries as typed"] * (not all(hauled))

@@ -9,7 +9,7 @@ from railcharge.analysis.site_load import site_loads
 from railcharge.files.summary import certainty, headline
 from railcharge.model.facilities import built_stretches, wire_label
 from railcharge.model.judge import PROVEN_GAP
-from railcharge.model.ledger import Account, Kind, Ledger
+from railcharge.model.ledger import Account, AssetKind, Ledger
 from railcharge.model.money.cash_flow import prices_of
 from railcharge.model.money.operation import site_of
 from railcharge.model.plan import Plan, gap_in_words, is_worth_saying
@@ -161,7 +161,7 @@ def _stations(working: Working) -> list[_Need]:
     """A plan for a timetable or for money buys its equipment. Any other needs what trains use."""
     bought = buys_equipment(working.scenario)
 
-    def units(name: str, account: Account, kind: Kind) -> int:
+    def units(name: str, account: Account, kind: AssetKind) -> int:
         return account.units(kind) if bought else working.units[name, kind].built
 
     return [

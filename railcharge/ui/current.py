@@ -12,7 +12,15 @@ from railcharge.ui import state
 from railcharge.ui.background import asker, show_status
 from railcharge.ui.point import show_point
 from railcharge.ui.text import plain
-from railcharge.workspace.plans import Current, Solve, Solved, at_point, current, for_money, shown
+from railcharge.workspace.plans import (
+    CurrentPlan,
+    Solve,
+    Solved,
+    at_point,
+    current,
+    for_money,
+    shown,
+)
 
 
 def current_plan() -> Solved | None:
@@ -70,7 +78,7 @@ def adopt(better: Plan) -> None:
     st.rerun()
 
 
-def _current() -> Current:
+def _current() -> CurrentPlan:
     results, document = state.workspace().results, state.document()
     if point := state.point():
         return at_point(results, asker("point"), point, document.name)

@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
     ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")
 )
 @dataclass(frozen=True)
-class Answer(Generic[T]):
+class KeptAnswer(Generic[T]):
     """``problem`` says why the work ended early. ``value`` is then whatever it had found."""
 
     value: T | None
@@ -59,9 +59,11 @@ class AnswerCache:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._cache: Any = None
-        self._held = LRUCache[str, tuple[Answer[Any], int]](MAX_MEMORY_BYTES, lambda held: held[1])
+        self._held = LRUCache[str, tuple[KeptAnswer[Any], int]](
+            MAX_MEMORY_BYTES, lambda held: held[1]
+        )
 
-    def get(self, key: str, function: Callable[..., T]) -> Answer[T] | None:
+    def get(self, key: str, function: Callable[..., T]) -> KeptAnswer[T] | None:
         if key not in self._held and self._folder.exists():
             with contextlib.suppress(Exception), self._disk() as disk:  # damaged in any way
                 if stored := disk.get(key):
@@ -70,7 +72,7 @@ class AnswerCache:
         return self._held[key][0] if key in self._held else None
 
     def put(
-        self, key: str, function: Callable[..., T], answer: Answer[T], *, on_disk: bool = True
+        self, key: str, function: Callable[..., T], answer: KeptAnswer[T], *, on_disk: bool = True
     ) -> None:
         data = b""
         try:
@@ -84,7 +86,7 @@ class AnswerCache:
                 with self._disk() as disk:
                     disk.set(key, zlib.compress(data, 1))
 
-    def _hold(self, key: str, answer: Answer[Any], size_bytes: int) -> None:
+    def _hold(self, key: str, answer: KeptAnswer[Any], size_bytes: int) -> None:
         # None counts for more than half, so a huge plan stays beside the answers about it.
         self._held[key] = answer, min(max(size_bytes, 1_000), MAX_MEMORY_BYTES // 2)
 
@@ -115,6 +117,6 @@ class AnswerCache:
 
 
 @cache
-def _adapter(function: Callable[..., T]) -> TypeAdapter[Answer[T]]:
+def _adapter(function: Callable[..., T]) -> TypeAdapter[KeptAnswer[T]]:
     returned = get_type_hints(function).get("return", Any)
-    return TypeAdapter(Answer[returned])  # type: ignore[valid-type]
+    return TypeAdapter(KeptAnswer[returned])  # type: ignore[valid-type]

@@ -88,7 +88,7 @@ class Solve:
 
 
 @dataclass(frozen=True)
-class Current:
+class CurrentPlan:
     """The plan that every page shows, if there is one yet, and the solve that it waits for.
 
     ``passed_over`` is the chosen algorithm's solve, when that has given no plan to show.
@@ -99,14 +99,14 @@ class Current:
     passed_over: tuple[Solve, CallState[Plan]] | None = None
 
 
-def current(results: Results, document: Document) -> Current:
+def current(results: Results, document: Document) -> CurrentPlan:
     """The scenario's own plan: the one kept with it, or the chosen algorithm's, or ``auto``'s.
 
     Only ``auto`` starts by itself.
     """
     scenario, options = document.scenario, document.options
     if kept := document.kept_plan:
-        return Current(Solved(scenario, options, kept))
+        return CurrentPlan(Solved(scenario, options, kept))
     usual = Solve(results, (document.id, "plan"), scenario, automatic(options))
     if options.algorithm == "auto" or scenario.in_money:
         return shown(usual, usual.started())
@@ -122,23 +122,23 @@ def for_money(results: Results, document: Document) -> Solve:
     return Solve(results, (document.id, "plan for money"), scenario, options)
 
 
-def at_point(results: Results, asker: Asker, point: Point, scenario_name: str) -> Current:
+def at_point(results: Results, asker: Asker, point: Point, scenario_name: str) -> CurrentPlan:
     """The very plan that was charted, or else the point's scenario solved."""
     scenario = point.scenario.model_copy(update={"name": point.name_beside(scenario_name)})
     if point.plan:
-        return Current(Solved(scenario, point.options, point.plan, point.origin))
+        return CurrentPlan(Solved(scenario, point.options, point.plan, point.origin))
     asked = Solve(results, asker, scenario, point.options)
     return shown(asked, asked.started(), point.origin)
 
 
-def shown(asked: Solve, result: CallState[Plan], origin: str = "") -> Current:
+def shown(asked: Solve, result: CallState[Plan], origin: str = "") -> CurrentPlan:
     if (plan := result.value) is None:
-        return Current(None, (asked, result))
+        return CurrentPlan(None, (asked, result))
     if not result.complete:
         # Its reason is that of the quick attempt, or of one step: the search itself gave none.
         plan = replace(plan, stop_reason=None)
     solved = Solved(asked.scenario, asked.options, plan, origin, final=result.complete)
-    return Current(solved, (asked, result))
+    return CurrentPlan(solved, (asked, result))
 
 
 def automatic(options: Options) -> Options:

@@ -10,7 +10,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from railcharge.jobs.job import Job, JobError
 from railcharge.model.faults import InputError
-from railcharge.workspace.answers import Answer, AnswerCache
+from railcharge.workspace.answers import AnswerCache, KeptAnswer
 from railcharge.workspace.keys import key_of
 
 T = TypeVar("T")
@@ -111,7 +111,7 @@ class Results:
         """An answer that was worked out elsewhere. Someone who only looks leaves no folder."""
         with self._lock:
             on_disk = self._folder.parent.exists()
-            self._answers.put(key_of(call), call.func, Answer(value), on_disk=on_disk)
+            self._answers.put(key_of(call), call.func, KeptAnswer(value), on_disk=on_disk)
         return CallState(value, complete=True)
 
     def release(self, document_id: str) -> None:
@@ -153,9 +153,9 @@ class Results:
     def _collect(self, key: str) -> None:
         running = self._running.pop(key)
         try:
-            answer = Answer(running.job.result())
+            answer = KeptAnswer(running.job.result())
         except (InputError, JobError) as error:
-            answer = Answer(running.so_far, str(error), running.job.state == "cancelled")
+            answer = KeptAnswer(running.so_far, str(error), running.job.state == "cancelled")
         # A failure may not happen again, so one that found nothing is forgotten with the server.
         on_disk = running.job.state != "failed" or answer.value is not None
         self._answers.put(key, running.function, answer, on_disk=on_disk)

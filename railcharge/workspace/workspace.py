@@ -24,9 +24,9 @@ from railcharge.model.scenario import Scenario
 from railcharge.solvers.options import Options
 from railcharge.workspace.choices import PageChoices
 from railcharge.workspace.document import Document, UndoStep, Version, as_felt, same_inputs
+from railcharge.workspace.document_files import cause
 from railcharge.workspace.points import Point, Points
 from railcharge.workspace.results import Results
-from railcharge.workspace.storage import cause
 from railcharge.workspace.store import DocumentStore
 
 Command = Callable[[Draft], Draft]
@@ -62,7 +62,7 @@ class Workspace:
     def damaged(self) -> dict[Path, str]:
         """The files that cannot be opened, and why. They are left as they are."""
         with self._fresh() as store:
-            return {store.storage(each).path: why for each, why in store.damaged.items()}
+            return {store.files_of(each).path: why for each, why in store.damaged.items()}
 
     def deleted(self) -> list[str]:
         """The ids that ``restore`` takes."""
@@ -173,8 +173,8 @@ class Workspace:
 
     def restore(self, document_id: str) -> None:
         with self._fresh() as store, _refusing():
-            if document_id in self.deleted() and not store.storage(document_id).path.exists():
-                store.storage(document_id).restore()
+            if document_id in self.deleted() and not store.files_of(document_id).path.exists():
+                store.files_of(document_id).restore()
 
     @contextmanager
     def _fresh(self) -> Iterator[DocumentStore]:
@@ -211,7 +211,7 @@ class Workspace:
     ) -> tuple[Version, tuple[UndoStep, ...], tuple[UndoStep, ...]]:
         if not ahead:
             return now.version, ahead, behind
-        versions = self._store.storage(now.id).versions
+        versions = self._store.files_of(now.id).versions
         with _refusing():
             version = versions.version(ahead[-1].version)
         return (
@@ -234,7 +234,7 @@ class Workspace:
         with self._lock:
             # An example that was only looked at is saved now, so that it stays in the list.
             for held in self.documents().values():
-                if not self._store.storage(held.id).path.exists():
+                if not self._store.files_of(held.id).path.exists():
                     self._store.put(held)
             version = document.version.named(_unused(document.name, self._names()))
             # Random, so that no name ever chooses a path.

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from railcharge.editing.draft import draft_of
-from railcharge.editing.grid import EditorGrid, Typed
+from railcharge.editing.grid import EditorGrid, EditorReport
 from railcharge.editing.new_line import even_line
 
 
@@ -31,7 +31,9 @@ def test_the_table_always_holds_what_the_editor_shows(seed):
             case _:
                 row = rng.choice(rows)
                 cells[row] = cells.get(row, {}) | texts
-        draft, grid = grid.step(draft, "stations", Typed(dict(cells), [*added], set(deleted)))
+        draft, grid = grid.step(
+            draft, "stations", EditorReport(dict(cells), [*added], set(deleted))
+        )
         shown = [row | cells.get(at, {}) for at, row in enumerate(drawn) if at not in deleted]
         assert {row["name"]: row.get("cost") for row in draft["stations"]} == {
             row["name"]: float(row["cost"]) if row.get("cost") else None for row in shown + added
@@ -40,7 +42,7 @@ def test_the_table_always_holds_what_the_editor_shows(seed):
 
 def test_an_added_row_is_no_row_of_the_table_until_it_is_typed_in():
     before = draft_of(even_line("Line", 900, 300, 20, 1))
-    draft, grid = EditorGrid.of([{}] * 4).step(before, "stations", Typed(added=[{}]))
+    draft, grid = EditorGrid.of([{}] * 4).step(before, "stations", EditorReport(added=[{}]))
     assert draft == before
-    draft, grid = grid.step(draft, "stations", Typed(added=[{"name": "X", "km": "450"}]))
+    draft, grid = grid.step(draft, "stations", EditorReport(added=[{"name": "X", "km": "450"}]))
     assert (draft["stations"][2]["name"], grid.in_order) == ("X", False)

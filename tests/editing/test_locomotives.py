@@ -7,7 +7,7 @@ import pytest
 from railcharge.analysis.comparison import input_differences
 from railcharge.editing.catalogue import CATALOGUE, with_catalogue
 from railcharge.editing.changes import changes
-from railcharge.editing.draft import cell_text, draft_of, finish
+from railcharge.editing.draft import draft_of, editor_text, finish
 from railcharge.editing.effects import doubts_of
 from railcharge.editing.idle import idle_cells, unused_fields
 from railcharge.editing.outline import journeys
@@ -34,7 +34,7 @@ def hauled(traction="2 Diesel + 1 Battery or 3-4 Battery", **fields):
 
 
 def traction(draft):
-    return cell_text(draft["trains"][0], COLUMNS["trains"]["traction"])
+    return editor_text(draft["trains"][0], COLUMNS["trains"]["traction"])
 
 
 def test_a_new_name_goes_through_the_trains():

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from railcharge.editing.changes import changes
-from railcharge.editing.draft import cell_text, describe, draft_of, finish, shown_columns
+from railcharge.editing.draft import describe, draft_of, editor_text, finish, shown_columns
 from railcharge.editing.tables import Edits, edit_table, set_cells
 from railcharge.model.faults import InputError
 from railcharge.solvers.options import Options
@@ -86,7 +86,7 @@ def test_a_range_is_typed_and_shown_in_the_unit_of_its_price():
     draft = edit_table(draft_of(range_line()), "ranges", Edits({0: cells}))
     (held,) = finish(draft).ranges
     assert (held.low, held.high) == (0.5, 2)
-    assert cell_text(draft["ranges"][0], shown_columns(draft, "ranges")["high"]) == (
+    assert editor_text(draft["ranges"][0], shown_columns(draft, "ranges")["high"]) == (
         "7.570823568 per gal"
     )
 

@@ -14,7 +14,7 @@ from railcharge.model.faults import InputError
 from railcharge.model.validate import validate, with_settings
 from railcharge.solvers.options import Options
 from railcharge.solvers.solve import solve
-from railcharge.workspace import homes, storage, store
+from railcharge.workspace import document_files, homes, store
 from railcharge.workspace.points import Point
 from railcharge.workspace.workspace import Workspace
 from tests.scenarios import ROOT
@@ -184,7 +184,7 @@ def test_what_is_set_aside_outlasts_a_restart(space):
     ("limit", "value", "kept"), [("MAX_STEPS", 3, 3), ("MAX_HISTORY_BYTES", 1, 1)]
 )
 def test_history_is_capped_on_disk_too(space, line, monkeypatch, limit, value, kept):
-    monkeypatch.setattr(storage, limit, value)
+    monkeypatch.setattr(document_files, limit, value)
     counts = []
     for million in range(8):
         line = set_cost(space, line, million)
@@ -222,7 +222,7 @@ def test_a_file_changed_by_hand_is_seen_and_can_be_undone(space, line):
 def test_a_history_from_a_release_with_fewer_settings_is_no_change_by_hand(space, line):
     line = set_cost(space, line, 7)
     older = replace(line.version, draft=line.draft | {"settings": {"delay_weight": 3.0}})
-    storage.DocumentFiles(space.folder, line.id).write(replace(line, version=older))
+    document_files.DocumentFiles(space.folder, line.id).write(replace(line, version=older))
     assert reread(space, line).past == line.past
 
 

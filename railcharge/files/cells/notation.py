@@ -46,7 +46,7 @@ _COMPOUNDS = [
 ]
 
 
-class Written(NamedTuple):
+class WrittenNumber(NamedTuple):
     """A number's value for each decimal mark that it may be using, and the unit beside it.
 
     ``restated`` is the same amount in brackets after it, as in ``12.3 km (7.6 mi)``.
@@ -54,7 +54,7 @@ class Written(NamedTuple):
 
     values: dict[str, float]
     unit: str = ""
-    restated: "Written | None" = None
+    restated: "WrittenNumber | None" = None
 
     @property
     def mark(self) -> str | None:
@@ -62,7 +62,7 @@ class Written(NamedTuple):
         return next(iter(self.values)) if len(self.values) == 1 else None
 
 
-def written_number(cell: Cell | None) -> Written | None:
+def written_number(cell: Cell | None) -> WrittenNumber | None:
     number = _parse(str(cell)) if isinstance(cell, str) else None
     if number and isinstance(cell, Formatted):
         return _certain(number.values["."], number.unit)
@@ -74,12 +74,12 @@ def is_bare_number(cell: Cell | None) -> bool:
     return written_number(cell) is not None and not cell_text(cell)[:1].isalpha()
 
 
-def _certain(value: float, unit: str) -> Written:
-    return Written(dict.fromkeys(_READINGS, value), unit)
+def _certain(value: float, unit: str) -> WrittenNumber:
+    return WrittenNumber(dict.fromkeys(_READINGS, value), unit)
 
 
 @lru_cache(maxsize=65_536)
-def _parse(text: str) -> Written | None:
+def _parse(text: str) -> WrittenNumber | None:
     if not text.isascii():
         # Normalising would turn the footnote in 22¹ into a digit.
         if any(unicodedata.category(each) == "No" for each in text[:_MAX_CHARACTERS]):
@@ -101,7 +101,7 @@ def _parse(text: str) -> Written | None:
     return None
 
 
-def _decimal(found: re.Match[str]) -> Written | None:
+def _decimal(found: re.Match[str]) -> WrittenNumber | None:
     around = f"{found['before']} {found['after']}".strip()
     around = re.sub(r"(?<=[a-zA-Z])-(?=[a-zA-Z])", "\u2010", around)  # kW-month has no minus
     signs = re.sub(r"[^-+()]", "", around)
@@ -115,7 +115,7 @@ def _decimal(found: re.Match[str]) -> Written | None:
             whole = re.sub(r"\D", "", parts[1])
             values[mark] = float(f"{sign}{whole}.{parts[2] or 0}{found['exponent'] or ''}")
     unit = re.sub(r"[-+()]", "", around).replace("\u2010", "-").strip(" .")
-    return Written(values, unit) if values else None
+    return WrittenNumber(values, unit) if values else None
 
 
 def _compound(text: str) -> tuple[Fraction, str] | None:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from railcharge.files.cells import units
 from railcharge.files.cells.cell import Bad, Cell, Formatted, cell_text, is_nothing, quoted
-from railcharge.files.cells.notation import Written, written_number
+from railcharge.files.cells.notation import WrittenNumber, written_number
 from railcharge.model.fields import Column
 from railcharge.model.names import name_key
 
@@ -122,7 +122,7 @@ class Quantities:
             return words.get(word)
         raise self._no_number()
 
-    def _settled(self, number: Written) -> float:
+    def _settled(self, number: WrittenNumber) -> float:
         """Which of its readings a number such as 1,250 has."""
         if len(readings := set(number.values.values())) == 1:
             return readings.pop()
@@ -202,7 +202,7 @@ class Quantities:
             raise _UnreadableError("could be miles, or miles and chains; write it as 12m 34ch")
         return own or self.unit
 
-    def _check_restated(self, number: Written, value: float) -> None:
+    def _check_restated(self, number: WrittenNumber, value: float) -> None:
         if again := number.restated:
             size = self._size(again.unit)
             if size is None or not any(
@@ -239,7 +239,7 @@ class Quantities:
         return decimal_marks(self.cells)
 
     @cached_property
-    def _numbers(self) -> list[Written]:
+    def _numbers(self) -> list[WrittenNumber]:
         return list(filter(None, map(written_number, self.cells)))
 
     @cached_property

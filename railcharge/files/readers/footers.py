@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence, Set
 
 from railcharge.files.cells.cell import Cell, Verbatim, cell_text
-from railcharge.files.cells.notation import Written, written_number
+from railcharge.files.cells.notation import WrittenNumber, written_number
 from railcharge.files.readers.grid import GridRow
 from railcharge.files.readers.sheet import Sheet
 from railcharge.files.readers.vocabulary import HEADER_COLUMNS
@@ -116,7 +116,7 @@ def _holds_sums(sheet: Sheet, row: GridRow) -> bool:
     return bool(sums) and 2 * len(sums) >= len(totals)
 
 
-def _terms(sheet: Sheet, column: int) -> list[Written]:
+def _terms(sheet: Sheet, column: int) -> list[WrittenNumber]:
     return list(filter(None, map(written_number, sheet.cells(column))))
 
 

@@ -11,7 +11,7 @@ from railcharge.files.cells.texts import parse_text
 from railcharge.files.readers.account import AS_CHOSEN, ColumnUse
 from railcharge.files.readers.gradients import as_percent
 from railcharge.files.readers.headings import Heading, heading_as, near_field
-from railcharge.files.readers.near_headings import Near, near_headings
+from railcharge.files.readers.near_headings import NearHeading, near_headings
 from railcharge.files.readers.sheet import Sheet
 from railcharge.files.readers.stop_days import day_named, split_day
 from railcharge.files.readers.vocabulary import (
@@ -37,7 +37,7 @@ def infer_columns(sheet: Sheet) -> None:
     if sheet.table == SETTINGS:
         return
     _take_numbered_ends_as_a_span(sheet)
-    claims: defaultdict[str, dict[int, Near]] = defaultdict(dict)
+    claims: defaultdict[str, dict[int, NearHeading]] = defaultdict(dict)
     for at in _open_columns(sheet):
         nears = _borne_out(sheet, at)
         best = [near for near in nears if near.merit == nears[0].merit]
@@ -104,7 +104,7 @@ def _open_columns(sheet: Sheet) -> list[int]:
     return list(left_out)[:_MOST_COLUMNS]
 
 
-def _borne_out(sheet: Sheet, at: int) -> list[Near]:
+def _borne_out(sheet: Sheet, at: int) -> list[NearHeading]:
     """The header's near matches that the first cells do not gainsay."""
     if (sheet.account.place, at) in sheet.builder.given_up:
         return []
@@ -120,7 +120,7 @@ def none_reads(meaning: Heading) -> str:
     return f"was left out, as none of its cells reads as {meaning.column.name}"
 
 
-def _suits(near: Near, cells: Sequence[Cell]) -> bool:
+def _suits(near: NearHeading, cells: Sequence[Cell]) -> bool:
     column = near.heading.column
     if cells and not any(reads(cell, near.heading) for cell in cells):
         return False
@@ -149,7 +149,7 @@ def _giver(sheet: Sheet, name: str) -> str:
     return next((f"“{sheet.title(columns[each])}”" for each in names if each in columns), "")
 
 
-def _settle_claims(sheet: Sheet, name: str, claims: dict[int, Near]) -> None:
+def _settle_claims(sheet: Sheet, name: str, claims: dict[int, NearHeading]) -> None:
     def merit(at: int) -> tuple[bool, ...]:
         # Of "Station id" and "Station label", the one with words in it has the names.
         is_text = not claims[at].heading.column.is_numeric

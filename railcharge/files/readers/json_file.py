@@ -45,7 +45,7 @@ def add_json(builder: ScenarioBuilder, file: str, text: str) -> None:
         raise refusal(file, 'is not a scenario, which is an object: {"stations": [...]}')
     if is_plan(data):
         raise refusal(file, "is a plan, not a scenario; give the file that was solved")
-    places = _Places(file, text)
+    places = _ValueFinder(file, text)
     builder.top_level_at = places.of
     for key, value in data.items():
         if value is None or (value == [] and key in ROW_TABLES and key != "stations"):
@@ -98,7 +98,7 @@ def _cause(error: json.JSONDecodeError) -> str:
     return f"{error.msg.removesuffix(' at').lower()} at “{after[:20].splitlines()[0]}”"
 
 
-class _Places:
+class _ValueFinder:
     """Finds a value's line and column, reading only the containers on the way to it."""
 
     def __init__(self, file: str, text: str) -> None:

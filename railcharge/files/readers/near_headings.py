@@ -83,7 +83,7 @@ _NEEDED = {
 _TOLD_BY_UNIT = ("cost", "kwh_per_km", "speed_kmh", "speed_limit_kmh")
 
 
-class Near(NamedTuple):
+class NearHeading(NamedTuple):
     """``matched`` counts the words of the spelling that the header holds."""
 
     heading: Heading
@@ -109,7 +109,7 @@ class _Spelling(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def near_headings(text: str, table: str) -> tuple[Near, ...]:
+def near_headings(text: str, table: str) -> tuple[NearHeading, ...]:
     """One for each field that it may mean, the best first."""
     if len(text) > MAX_CHARACTERS:
         return ()
@@ -135,7 +135,9 @@ def likeliest_heading(text: str, table: str) -> Heading | None:
     return next((near.heading for near in taken), spelled)
 
 
-def _matches(text: str, bracketed: str, remark: str, column: Column, table: str) -> Iterator[Near]:
+def _matches(
+    text: str, bracketed: str, remark: str, column: Column, table: str
+) -> Iterator[NearHeading]:
     spellings, allowed = _spellings(table, column.name), _allowed(table, column.name)
     for stem, unit in _units(text, bracketed, column):
         meant = _senses(f"{stem} {remark}", table)
@@ -159,7 +161,7 @@ def _matches(text: str, bracketed: str, remark: str, column: Column, table: str)
         ends_well = bool(meant) and any(meant[-1] & words for words in held)
         if is_close or unit or ends_well or not column.is_numeric:
             meaning = Heading(column, unit, exact=False, firm=False)
-            yield Near(meaning, is_close, max(map(len, held), default=0))
+            yield NearHeading(meaning, is_close, max(map(len, held), default=0))
 
 
 def _units(text: str, bracketed: str, column: Column) -> Iterator[tuple[str, str]]:

@@ -35,7 +35,7 @@ _DAY_ZERO = date(1899, 12, 30)
 LONGEST_DAYS = 366
 
 
-class _Section(NamedTuple):
+class _FormatSection(NamedTuple):
     """``pattern`` has the signs that stand for the number, and ``marked`` a 0 for each digit."""
 
     applies: Callable[[float], bool] | None
@@ -65,12 +65,12 @@ def shown(number: float, code: str) -> Cell:
 
 
 @lru_cache(maxsize=256)
-def _sections(code: str) -> list[_Section]:
-    sections = [_Section(None, "", "")]
+def _sections(code: str) -> list[_FormatSection]:
+    sections = [_FormatSection(None, "", "")]
     for token in _TOKEN.findall(code[:255]):
         applies, pattern, marked = sections[-1]
         if token == ";":
-            sections.append(_Section(None, "", ""))
+            sections.append(_FormatSection(None, "", ""))
             continue
         if condition := _CONDITION.fullmatch(token):
             applies = _test(condition[1], float(condition[2]))
@@ -82,15 +82,15 @@ def _sections(code: str) -> list[_Section]:
             pattern, marked = pattern + token.replace("General", "#"), marked + "\0"
         elif len(token) == 1 or re.fullmatch(r"\[[hms]+\]", token.lower()):
             pattern, marked = pattern + token.lower(), marked + token.strip(",@")
-        sections[-1] = _Section(applies, pattern, marked)
-    return [each for each in sections if "@" not in each.pattern] or [_Section(None, "", "")]
+        sections[-1] = _FormatSection(applies, pattern, marked)
+    return [each for each in sections if "@" not in each.pattern] or [_FormatSection(None, "", "")]
 
 
 def _test(sign: str, limit: float) -> Callable[[float], bool]:
     return lambda number: bool(_TESTS[sign](number, limit))
 
 
-def _amount(number: float, section: _Section) -> Formatted:
+def _amount(number: float, section: _FormatSection) -> Formatted:
     _, pattern, marked = section
     thousands = len(re.findall(r",(?![,.]*[0#?])", pattern))
     amount = abs(Decimal(repr(number))).scaleb(2 * pattern.count("%") - 3 * thousands)

@@ -41,7 +41,7 @@ class _Band(NamedTuple):
     record: SheetRecord
 
 
-class _Part(NamedTuple):
+class _DayPart(NamedTuple):
     """Of the day, with the rows that price it."""
 
     start: float
@@ -167,7 +167,7 @@ def _steps(sheet: Sheet, bands: list[_Band]) -> Iterator[SheetRecord]:
         yield band.record._replace(values=band.record.values | {"from_hour": hour})
 
 
-def _parts(bands: list[_Band]) -> Iterator[_Part]:
+def _parts(bands: list[_Band]) -> Iterator[_DayPart]:
     """The day, cut wherever the rows that price it change. One part may run over midnight."""
     starts = {span.start % DAY_HOURS for band in bands for span in band.spans}
 
@@ -189,11 +189,11 @@ def _parts(bands: list[_Band]) -> Iterator[_Part]:
     cuts = sorted({hour for span in spans for hour in span[:2]}) or [0]
     for own, run in groupby(pairwise([*cuts, cuts[0]]), pricing):
         pieces = list(run)
-        yield _Part(pieces[0][0], pieces[-1][1], own)
+        yield _DayPart(pieces[0][0], pieces[-1][1], own)
 
 
-def _cover_faults(sheet: Sheet, parts: list[_Part], station: object) -> Iterator[Fault]:
-    def hours(part: _Part) -> str:
+def _cover_faults(sheet: Sheet, parts: list[_DayPart], station: object) -> Iterator[Fault]:
+    def hours(part: _DayPart) -> str:
         return " to ".join(clock_text(hour, DAY_HOURS) for hour in (part.start, part.end))
 
     whose = f" at “{station}”" if station else ""

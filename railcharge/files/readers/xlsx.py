@@ -36,7 +36,7 @@ _NOT_CALCULATED = Bad("is a formula with no saved value; open the workbook and s
 
 def sheet_grids(file: str, data: bytes) -> list[Grid]:
     with _damage_reported(file):
-        return _Book(file, data).grids()
+        return _OpenWorkbook(file, data).grids()
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def _damage_reported(file: str) -> Iterator[None]:
         raise refusal(file, "is a workbook that is damaged or cut off; save it again") from None
 
 
-class _Book:
+class _OpenWorkbook:
     def __init__(self, file: str, data: bytes) -> None:
         self._file = file
         self._data, self._never_calculated = checked_workbook(file, data)

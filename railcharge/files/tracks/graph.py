@@ -30,7 +30,7 @@ _MOST_TURNS = 30_000_000
 
 
 @dataclass(frozen=True)
-class Rules:
+class RoutingRules:
     """How far round a way goes to avoid a reversal or a gap, and the widest gap that it crosses.
 
     It may call at any track that is within ``place_width_m`` of being the nearest to a place.
@@ -44,9 +44,9 @@ class Rules:
 
 
 # A file of one railway's own track, which may be sketched, and broken anywhere.
-DRAWN = Rules(5_000, 0, math.inf, 30, keeps_to_one_gauge=False)
+DRAWN = RoutingRules(5_000, 0, math.inf, 30, keeps_to_one_gauge=False)
 # A map of many lines, on which those that do not meet are seldom meant to.
-MAPPED = Rules(300_000, 1_000_000, 1_000, 300, keeps_to_one_gauge=True)
+MAPPED = RoutingRules(300_000, 1_000_000, 1_000, 300, keeps_to_one_gauge=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class TrackGraph:
         lines: Sequence[Floats],
         tags: Sequence[Tags],
         places: Sequence[Floats],
-        rules: Rules,
+        rules: RoutingRules,
         diamonds: Sequence[tuple[float, float]] = (),
     ) -> None:
         self.tags, self._rules = tags, rules

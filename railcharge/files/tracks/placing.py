@@ -12,7 +12,7 @@ from railcharge.files.tracks.course import Course, filled_in, steps_m
 from railcharge.files.tracks.graph import DRAWN, TrackGraph, TrackPath
 from railcharge.files.tracks.named_points import one_of_each
 from railcharge.files.tracks.recordings import outward_half, without_false_zeros, without_strays
-from railcharge.files.tracks.smoothing import Smoothed, smoothed
+from railcharge.files.tracks.smoothing import SmoothedHeights, smoothed
 from railcharge.files.tracks.tags import is_heavy_rail
 from railcharge.files.tracks.track_file import TrackFile, too_many
 from railcharge.model.faults import InputError, refusal
@@ -32,7 +32,7 @@ _NOTABLE = 0.2
 
 
 @dataclass
-class Laid:
+class PlacedTables:
     """The rows given, filled in. If the stations were sorted, ``order`` has each one's old row."""
 
     stations: list[Row]
@@ -49,14 +49,14 @@ def lay_track(
     links: Sequence[Row] = (),
     profile: Sequence[Row] = (),
     units: Units = METRIC,
-) -> Laid:
+) -> PlacedTables:
     """Place stations along the track. With none given, the files' named points are the stations.
 
     What the rows give stands: km, coordinates, and the heights of a ``profile``, to which the track
     then adds only its shape. Raises ``InputError``.
     """
     if not all(map(_is_sound, (*stations, *links))):
-        return Laid(list(stations), list(links), profile=list(profile))
+        return PlacedTables(list(stations), list(links), profile=list(profile))
     layer = _Layer(tracks, stations, links, profile, units)
     layer.lay_links() if links else layer.lay_line()
     layer.tell_of_heights()
@@ -74,10 +74,10 @@ class _Layer:
     ) -> None:
         self.units = units
         self.file = ", ".join(track.name for track in tracks)
-        self.laid = Laid([*map(dict, stations)], [*map(dict, links)], profile=list(profile))
+        self.laid = PlacedTables([*map(dict, stations)], [*map(dict, links)], profile=list(profile))
         self.laid.warnings += (each for track in tracks for each in track.warnings)
         self.has_own_heights = any(_number(row, "elevation_m") is not None for row in profile)
-        self.heights: list[Smoothed] = []
+        self.heights: list[SmoothedHeights] = []
         self._add_places([place for track in tracks for place in track.places])
         self._add_lines(tracks)
 
@@ -281,7 +281,7 @@ class _Layer:
             first, last = stations[0].get("name"), stations[-1].get("name")
             self._warn(f"the stations were put in the track's order, from “{first}” to “{last}”")
 
-    def _smoothed(self, course: Course) -> Smoothed | None:
+    def _smoothed(self, course: Course) -> SmoothedHeights | None:
         heights = None if self.has_own_heights else smoothed(course.at_m, course.points[:, 2])
         self.heights += [heights] if heights else []
         return heights
@@ -322,7 +322,7 @@ class _Layer:
 
 
 def _points(
-    course: Course, heights: Smoothed | None, stations_m: Floats, chainage: Chainage
+    course: Course, heights: SmoothedHeights | None, stations_m: Floats, chainage: Chainage
 ) -> Iterator[Row]:
     """The profile's rows from the first station to the last, with one at each station."""
     at_m = course.at_m[course.corners]

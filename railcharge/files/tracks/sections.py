@@ -31,15 +31,15 @@ _POINTS_NEAR_AN_END, _POINTS_NEAR_A_PLACE = 16, 256
 _HEADING_OVER_M, _ABREAST_M, _HEADROOM_M = 20.0, 30.0, 5.0
 
 
-class Feet(NamedTuple):
+class NearestPoints(NamedTuple):
     """For some places, the nearest point of each line near them: its row, and how far off it is."""
 
     place: Rows
     row: Floats
     off_m: Floats
 
-    def where(self, kept: np.ndarray) -> "Feet":
-        return Feet(self.place[kept], self.row[kept], self.off_m[kept])
+    def where(self, kept: np.ndarray) -> "NearestPoints":
+        return NearestPoints(self.place[kept], self.row[kept], self.off_m[kept])
 
 
 class Sections:
@@ -137,7 +137,7 @@ class Sections:
         at_m: Floats = np.interp(rows, np.arange(len(self._at_m)), self._at_m)
         return at_m
 
-    def _feet(self, places: Floats, points: int, own_line: Rows | None = None) -> Feet:
+    def _feet(self, places: Floats, points: int, own_line: Rows | None = None) -> NearestPoints:
         count = len(self._space)
         near = self._tree.query(places, k=np.arange(min(points, count)) + 1)[1]
         place = np.repeat(np.arange(len(places)), 2 * near.shape[1])
@@ -151,7 +151,7 @@ class Sections:
         share = np.where(np.minimum(share, 1 - share) * step_m < _TOUCH_M, share.round(), share)
         order = np.argsort(off_m, kind="stable")
         _, best = np.unique((place * count + self._line[row])[order], return_index=True)
-        return Feet(place, row + share, off_m).where(order[best])
+        return NearestPoints(place, row + share, off_m).where(order[best])
 
     def _slips(self, loose: Rows, ends: Rows) -> Rows:
         pairs = self._to_nearest_ends(loose)

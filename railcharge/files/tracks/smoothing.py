@@ -23,7 +23,7 @@ _SPIKE_TIMES, _LEAST_SPIKE_M = 6.0, 10.0
 
 
 @dataclass(frozen=True, eq=False)
-class Smoothed:
+class SmoothedHeights:
     """``over_m`` is the length of an undulation that is halved. Longer ones hardly change.
 
     Rise and fall are summed over the whole line, before and after.
@@ -36,7 +36,7 @@ class Smoothed:
     rise_and_fall_m: float
 
 
-def smoothed(at_m: Floats, height_m: Floats) -> Smoothed | None:
+def smoothed(at_m: Floats, height_m: Floats) -> SmoothedHeights | None:
     """By a smoothing spline, as stiff as the noise calls for. NaN is no height."""
     known = ~np.isnan(height_m)
     order = np.argsort(at_m[known], kind="stable")
@@ -46,10 +46,10 @@ def smoothed(at_m: Floats, height_m: Floats) -> Smoothed | None:
     before = _rise_and_fall(raw)
     cell_at, heights = _means(at, _without_spikes(at, raw), _CELL_M)
     if len(cell_at) < 5:
-        return Smoothed(cell_at, heights, 0.0, before, _rise_and_fall(heights))
+        return SmoothedHeights(cell_at, heights, 0.0, before, _rise_and_fall(heights))
     reach = reach_for_noise_m(cell_at, heights, _FALSE_GRADIENT)
     heights = spline(cell_at, heights, reach, np.gradient(cell_at))
-    return Smoothed(cell_at, heights, 2 * math.pi * reach, before, _rise_and_fall(heights))
+    return SmoothedHeights(cell_at, heights, 2 * math.pi * reach, before, _rise_and_fall(heights))
 
 
 def reach_for_noise_m(at_m: Floats, height_m: Floats, false_gradient: float) -> float:

@@ -26,7 +26,7 @@ class SupplySolution(NamedTuple):
     given_kwh: Floats
 
 
-class _Rows:
+class _Constraints:
     """Rows of the form ``sum of coefficient × column ≤ limit``, added many at once."""
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ def least_cost(
     from scipy.optimize import linprog  # both are slow to import
     from scipy.sparse import coo_array
 
-    count, rows = len(slices), _Rows()
+    count, rows = len(slices), _Constraints()
     filled, given, held = (4 + count * n + np.arange(count) for n in range(3))
     rows.one(-slices.first_kw.max(), (_CONNECTION, -1), (_KW, -1))
     if offer.grid_kw < np.inf:

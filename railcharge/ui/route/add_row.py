@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from railcharge.editing.draft import cell_text, shown_columns
+from railcharge.editing.draft import editor_text, shown_columns
 from railcharge.editing.tables import Edits, edit_table
 from railcharge.model.tables import Table
 from railcharge.ui import state
@@ -27,7 +27,7 @@ def add_row_popover(table: Table, fields: list[str]) -> None:
         cells = {
             column.name: st.text_input(
                 column.title,
-                placeholder=cell_text({}, column),
+                placeholder=editor_text({}, column),
                 help=column.help,
                 key=f"{key} {column.name}",
             )

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from railcharge.charts.charger import charger_figure
-from railcharge.editing.draft import Draft, cell_text, names
+from railcharge.editing.draft import Draft, editor_text, names
 from railcharge.editing.round_trips import set_repeating
 from railcharge.editing.tables import set_cells
 from railcharge.model.battery import hours_to_charge
@@ -66,7 +66,7 @@ def _repeat(rows: Sequence[Row]) -> bool:
 
 def _field(name: str, rows: Sequence[Row], placeholder: str = "") -> None:
     column = COLUMNS["trains"][name]
-    shown, *others = dict.fromkeys(cell_text(row, column) for row in rows)
+    shown, *others = dict.fromkeys(editor_text(row, column) for row in rows)
 
     def draw(text: str, key: str) -> None:
         hint = "Differs by train" if others else placeholder

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from railcharge.editing.draft import SET_ASIDE, Draft, cell_text, names, row_label, shown_columns
+from railcharge.editing.draft import SET_ASIDE, Draft, editor_text, names, row_label, shown_columns
 from railcharge.editing.idle import CHARGING_FIELDS, has_any, has_masses, is_in_money, unused_fields
 from railcharge.editing.tables import Edits, edit_table
 from railcharge.editing.track import (
@@ -339,7 +339,7 @@ def _setting(table: str, column: Column) -> None:
     def draw(text: str, key: str) -> None:
         st.text_input(column.title, text, key=key, help=column.help, width=210, placeholder=default)
 
-    shown = cell_text(state.document().draft[table], column)
+    shown = editor_text(state.document().draft[table], column)
     control(f"{table}-{column.name}", shown, draw, partial(_set, table, column))
 
 
@@ -348,7 +348,7 @@ def _one_of(table: str, column: Column) -> None:
         at = column.choices.index(value) if value in column.choices else None
         st.selectbox(column.title, column.choices, at, key=key, help=column.help, width=210)
 
-    shown = cell_text(state.document().draft[table], column)
+    shown = editor_text(state.document().draft[table], column)
     control(f"{table}-{column.name}", shown, draw, partial(_set, table, column))
 
 

@@ -12,7 +12,7 @@ from railcharge.editing.new_line import with_usual_batteries
 from railcharge.files.cells import parse_cell
 from railcharge.files.read import Source
 from railcharge.files.tracks.track_file import TrackFile
-from railcharge.maps.fetch import Fetched, fetch_track
+from railcharge.maps.fetch import FetchedMap, fetch_track
 from railcharge.maps.map_files import credit, read_map
 from railcharge.maps.places import stations_among
 from railcharge.maps.route import Route, route_on
@@ -34,7 +34,7 @@ _FETCHED = "fetched map"
 def from_uploaded_map(name: str, units: Units, sources: list[Source]) -> None:
     key = fingerprint(sources)
     if track := remembered(key, lambda: read_map(sources), "Reading the map…"):
-        _offer(name, units, key, Fetched(track, [], []))
+        _offer(name, units, key, FetchedMap(track, [], []))
 
 
 def from_fetched_map(name: str, units: Units) -> None:
@@ -59,7 +59,7 @@ def from_fetched_map(name: str, units: Units) -> None:
         _offer(name, units, *st.session_state[_FETCHED])
 
 
-def _offer(name: str, units: Units, key: str, given: Fetched) -> None:
+def _offer(name: str, units: Units, key: str, given: FetchedMap) -> None:
     """``key`` tells this map from any other."""
     if given.notes:
         st.caption(bullets(given.notes))

@@ -6,7 +6,7 @@ from itertools import islice
 
 import streamlit as st
 
-from railcharge.editing.round_trips import Joined, join, mirrors
+from railcharge.editing.round_trips import RoundTrip, join, mirrors
 from railcharge.model.faults import InputError
 from railcharge.model.scenario import Scenario
 from railcharge.ui import state
@@ -33,7 +33,7 @@ def offer_round_trips() -> None:
             )
 
 
-def _offers(scenario: Scenario) -> dict[str, Joined]:
+def _offers(scenario: Scenario) -> dict[str, RoundTrip]:
     offers = {}
     for up, down in islice(mirrors(scenario), _MOST_OFFERS):
         with suppress(InputError):  # what would not be valid is not offered

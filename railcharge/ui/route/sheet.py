@@ -14,7 +14,7 @@ import pandas as pd
 import streamlit as st
 
 from railcharge.editing.draft import Draft
-from railcharge.editing.grid import EditorGrid, Texts, Typed
+from railcharge.editing.grid import EditorGrid, EditorReport, Texts
 from railcharge.ui import state
 from railcharge.ui.controls import new_key
 from railcharge.ui.route.browser import CATCH_UP
@@ -80,7 +80,7 @@ class OpenEditor:
 
     def is_current(self, document: Document) -> bool:
         # Streamlit forgets an editor's edits when a run leaves it out.
-        forgotten = self.grid.typed != Typed() and reported(self.key) is None
+        forgotten = self.grid.typed != EditorReport() and reported(self.key) is None
         return self.in_step and not forgotten and self.seen.revision == document.revision
 
     def is_held(self, document: Document) -> bool:
@@ -133,11 +133,11 @@ def redraw_sheet() -> None:
     this_tab().controls.pop(_SHEET, None)
 
 
-def _typed(report: Mapping[str, Any]) -> Typed:
+def _typed(report: Mapping[str, Any]) -> EditorReport:
     def texts(cells: Mapping[str, object]) -> Texts:
         return {column: "" if text is None else str(text) for column, text in cells.items()}
 
-    return Typed(
+    return EditorReport(
         {int(row): texts(cells) for row, cells in report["edited_rows"].items()},
         tuple(map(texts, report["added_rows"])),
         frozenset(report["deleted_rows"]),

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from railcharge.editing.draft import Draft, cell_text, read_cells, rows_of, shown_columns
+from railcharge.editing.draft import Draft, editor_text, read_cells, rows_of, shown_columns
 from railcharge.editing.grid import Texts
 from railcharge.editing.idle import idle_cells, unused_fields
 from railcharge.editing.legs import by_key, set_legs
@@ -56,7 +56,7 @@ def rows_view(table: str, first_row: int, every_field: bool, draft: Draft) -> Ta
     own = shown_columns(draft, table)
     columns = [own[name] for name in fields if not all(name in each for each in idle)]
     rows = [
-        {c.name: "" if c.name in blank else cell_text(row, c, period) for c in columns}
+        {c.name: "" if c.name in blank else editor_text(row, c, period) for c in columns}
         for row, blank in zip(shown, idle, strict=False)
     ]
     config = {column.name: _config(column) for column in columns}
@@ -118,7 +118,7 @@ def legs_view(train: str, draft: Draft) -> TableView:
         | {"from": start, "to": end, "km": run.km and round(run.km, 6)}
         for (start, end), run in runs.items()
     )
-    rows = [{column.name: cell_text(leg, column) for column in columns} for leg in legs]
+    rows = [{column.name: editor_text(leg, column) for column in columns} for leg in legs]
 
     def write(draft: Draft, cells: Mapping[int, Texts]) -> Draft:
         read = {keys[row]: read_cells(draft, "legs", dict(texts)) for row, texts in cells.items()}

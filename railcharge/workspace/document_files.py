@@ -27,8 +27,8 @@ from railcharge.workspace.versions import VersionStore
 MAX_STEPS = 100
 MAX_HISTORY_BYTES = 50_000_000
 _Choice = dict[str, float]  # of locomotives
-_Cell = str | float | bool | _Choice | list[str | float | _Choice] | None
-_ROWS = TypeAdapter(list[dict[str, _Cell]])
+_StoredCell = str | float | bool | _Choice | list[str | float | _Choice] | None
+_ROWS = TypeAdapter(list[dict[str, _StoredCell]])
 _BULK = [name for name, table in TABLES.items() if table.shape == "bulk"]
 Stamp = tuple[tuple[int, int, int] | None, ...]
 
