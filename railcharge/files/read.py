@@ -347,7 +347,7 @@ def _require_stations(builder: ScenarioBuilder, sources: list[Source]) -> None:
             message = f"has a profile but no station names; {message.partition('; ')[2]}"
         if near := [key for key in builder.data if table_named(key) == "stations"]:
             message = f"“{near[0]}” is not a known key; did you mean “stations”?"
-        builder.abandon(refusal(", ".join(source.name for source in sources), message))
+        builder.refuse(", ".join(source.name for source in sources), message)
 
 
 def _sheets(

@@ -94,6 +94,13 @@ class ScenarioBuilder:
     def names(self, table: str) -> list[str]:
         return [row["name"] for row in self.records(table) if isinstance(row.get("name"), str)]
 
+    def fault(self, place: str, message: str) -> None:
+        self.faults.append(Fault(message, place=place))
+
+    def refuse(self, place: str, message: str) -> None:
+        """A fault that leaves the data ``incomplete``."""
+        self.abandon(refusal(place, message))
+
     def abandon(self, error: InputError) -> None:
         self.faults += error.faults
         self.incomplete = True

@@ -40,7 +40,7 @@ def add_trains_and_ways(builder: ScenarioBuilder, sheets: Sequence[Sheet]) -> Ca
         for train, own in _calls_in(sheet, makes_trains).items():
             if calls.setdefault(train, own) is not own:
                 message = f"times “{train}” again, after {calls[train][0].at(None)}; keep one"
-                TrainLegs(builder).fault(own[0].at(None), message)
+                builder.fault(own[0].at(None), message)
     if makes_trains and (made := builder.names("trains")):
         builder.notes.append(f"Trains were made from the timetable: {some_names(made)}")
     _give_ways(builder, calls)
@@ -57,7 +57,7 @@ def add_times(calls: Calls, legs: TrainLegs) -> None:
             continue
         stray = own[len(stops)]
         after = f" after “{own[len(stops) - 1].station}”" if stops else ""
-        legs.fault(
+        legs.builder.fault(
             stray.at("station"),
             f"“{stray.station}” is not on the route of “{train}”{after}; it runs from "
             f"“{route[0]}” to “{route[-1]}”, and its calls must be in that order",

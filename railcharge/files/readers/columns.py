@@ -24,7 +24,6 @@ from railcharge.files.readers.vocabulary import (
     STOP_TIMES,
     TIMES,
 )
-from railcharge.model.faults import Fault
 from railcharge.model.features import TRACTION, TRAILING
 from railcharge.model.names import name_key
 
@@ -218,5 +217,5 @@ def _leave_out_rivals(sheet: Sheet, choices: SheetChoices) -> None:
             continue
         if rank(at) == rank(first) and each.column == sheet.headings[first].column:
             message = f"gives {name}, and so does “{sheet.title(first)}”; keep one"
-            sheet.builder.faults.append(Fault(message, place=sheet.header_place(at)))
+            sheet.builder.fault(sheet.header_place(at), message)
         sheet.leave_out(at, f"was left out, as “{sheet.title(first)}” gives the {name}")

@@ -7,7 +7,6 @@ from railcharge.files.cells.cell import Bad, Cell, cell_text, is_nothing, quoted
 from railcharge.files.readers.sheet import Sheet, SheetRecord
 from railcharge.files.readers.vocabulary import RUNNING_DAYS
 from railcharge.model.departures import DeparturesError, parse_departures
-from railcharge.model.faults import Fault
 from railcharge.model.names import name_key
 from railcharge.model.tables import COLUMNS
 from railcharge.model.timetable import DAYS, WEEK_HOURS
@@ -92,16 +91,16 @@ def _merged(sheet: Sheet, rows: list[SheetRecord]) -> SheetRecord:
     for own, at in rows:
         for name, value in own.items():
             if isinstance(value, Bad):
-                sheet.builder.faults.append(Fault(value.message, place=at(name)))
+                sheet.builder.fault(at(name), value.message)
             elif name not in _OWN_TO_A_ROW and values.setdefault(name, value) != value:
                 message = (
                     f"differs from an earlier row of “{values['name']}”; a train's departures "
                     "share its figures, so give this one a name of its own"
                 )
-                sheet.builder.faults.append(Fault(message, place=at(name)))
+                sheet.builder.fault(at(name), message)
         given, hour = _text(own.get(_TIMETABLE.name)), _text(own.get("depart_hour"))
         if not given and not hour:
-            sheet.builder.faults.append(Fault("has no departure", place=at("depart_hour")))
+            sheet.builder.fault(at("depart_hour"), "has no departure")
         elif "every" in given.lower() and hour and not re.search(r"(?i)every\s*day", given):
             values.setdefault("depart_hour", own["depart_hour"])
         has_time = re.search(r"\d", re.sub(r"(?i)week\s*\d+", "", given))

@@ -58,7 +58,7 @@ def add_erailopt(builder: ScenarioBuilder, grids: Sequence[Grid], choices: AllCh
         for field, prefix in _MATRICES.items():
             title = (prefix + train)[:_SHEET_NAME_CHARACTERS]
             if (grid := sheets.pop(name_key(title), None)) is None:
-                builder.abandon(refusal(grids[0].file, f"has no sheet “{title}” for “{train}”"))
+                builder.refuse(grids[0].file, f"has no sheet “{title}” for “{train}”")
                 continue
             neighbours = {start: [end] for start, end in pairwise(stations)}
             matrices[field] = grid, _entries(builder, grid, field, neighbours, stations)

@@ -13,7 +13,6 @@ from railcharge.files.cells.notation import written_number
 from railcharge.files.readers.builder import ScenarioBuilder
 from railcharge.files.readers.sheet import Sheet, SheetRecord
 from railcharge.files.readers.vocabulary import GRADIENT, SPAN_END
-from railcharge.model.faults import refusal
 from railcharge.model.names import name_key
 
 _RISING, _FALLING = "r|u|up|rise|rising", "f|d|dn|down|fall|falling"
@@ -39,7 +38,7 @@ def add_up_gradients(points: list[SheetRecord], builder: ScenarioBuilder, place:
     gradients = [point.values.pop(GRADIENT.name, None) for point in points]
     for point, gradient in zip(points, gradients, strict=True):
         if isinstance(gradient, Bad):
-            builder.abandon(refusal(point.at(GRADIENT.name), gradient.message))
+            builder.refuse(point.at(GRADIENT.name), gradient.message)
     if builder.incomplete or all(each is None for each in gradients):
         return
     if not all(_is_number(point.values.get("km")) for point in points):
@@ -82,7 +81,7 @@ class _Survey:
         way = 1 if km[-1] >= km[0] else -1
         for at in np.flatnonzero(way * np.diff(km) < 0)[:1]:
             message = f"{km[at + 1]:g} after {km[at]:g} turns back; gradients must be in km order"
-            self._builder.abandon(refusal(points[at + 1].at("km"), message))
+            self._builder.refuse(points[at + 1].at("km"), message)
             return []
         if gradients[0] is None and gradients[-1] is not None:
             gradients = [*gradients[1:], None]

@@ -187,7 +187,7 @@ def _check_widths(sheet: Sheet, header: Header) -> None:
                 f"has {row.width} cells, but the header has {width}; "
                 f"put quotes round any value that holds “{sheet.grid.separator}”"
             )
-            sheet.builder.abandon(refusal(sheet.place(row.number), message))
+            sheet.builder.refuse(sheet.place(row.number), message)
     *others, last = sheet.rows
     if others and last.width < width and all(row.width >= width for row in others):
         message = f"has only {last.width} of {width} cells; is the file cut off?"

@@ -117,13 +117,13 @@ def _edges(
             continue
         name = name or legs.known(top, _without_unit(label), place)
         if name and columns.setdefault(name, at) != at:
-            legs.fault(place, f"“{name}” has a second column; keep one")
+            legs.builder.fault(place, f"“{name}” has a second column; keep one")
     for row in rows:
         label, place = cell_text(row.cells.get(matrix.side)), grid.place(row.number, matrix.side)
         if not legs.spelled(side, label) and not row.cells.keys() & matrix.top:
             legs.builder.warnings.append(f"{place}: has no figures and no known name; left out")
         elif (name := legs.known(side, label, place)) and named.setdefault(name, row) != row:
-            legs.fault(place, f"“{name}” has a second row; keep one")
+            legs.builder.fault(place, f"“{name}” has a second row; keep one")
     return columns, named
 
 
@@ -152,7 +152,7 @@ def _add_grid(matrix: SquareTable, rows: list[GridRow], meaning: Heading, legs: 
             train, station = (name, label) if on_top else (label, name)
             place = grid.place(row.number, at, label)
             if isinstance(value, Bad):
-                legs.fault(place, value.message)
+                legs.builder.fault(place, value.message)
             elif value is not None:
                 count += give_on_arrival(legs, train, station, field, value, place)
     read_in = joined(sorted({unit or meaning.column.unit for unit in said}))

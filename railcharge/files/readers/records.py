@@ -17,7 +17,6 @@ from railcharge.files.readers.settings import add_settings, range_records
 from railcharge.files.readers.sheet import Sheet
 from railcharge.files.readers.tariffs import tariff_records
 from railcharge.files.readers.vocabulary import BY_CALL, HEADER_COLUMNS, SETTINGS
-from railcharge.model.faults import Fault
 from railcharge.model.names import joined, name_key
 
 
@@ -105,7 +104,7 @@ def _label_costs(builder: ScenarioBuilder) -> None:
         message = (
             f"has costs in {joined(sorted(builder.currencies))}; give them all in one currency"
         )
-        builder.faults.append(Fault(message, place=place))
+        builder.fault(place, message)
     elif (not label or "cost_unit" in builder.kept) and currency != "$":
         builder.data["settings"] = settings | {"cost_unit": f"M{currency}"}
     elif units.currency(label) not in ("", currency):
@@ -133,7 +132,7 @@ def merge_two_way_links(builder: ScenarioBuilder) -> None:
                     f"but {links[first][field]} the other "
                     "way; one link serves both ways, so make them the same"
                 )
-                builder.faults.append(Fault(message, place=builder.place("links", row, field)))
+                builder.fault(builder.place("links", row, field), message)
     if merged := len(links) - len(kept):
         builder.data["links"] = [links[row] for row in kept]
         builder.rows_at["links"] = [builder.rows_at["links"][row] for row in kept]

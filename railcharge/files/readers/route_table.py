@@ -12,7 +12,6 @@ from railcharge.files.readers.builder import ScenarioBuilder, located_at
 from railcharge.files.readers.sheet import Sheet, SheetRecord
 from railcharge.files.readers.stop_times import give_train, owner_of, take_days, timed_run
 from railcharge.files.readers.vocabulary import FROM_PREVIOUS, NEXT_STATION, STOP_TIMES, TO_NEXT
-from railcharge.model.faults import Fault, refusal
 from railcharge.model.names import name_key, some_names
 from railcharge.model.scenario import DEFAULT_TRAIN
 
@@ -87,7 +86,7 @@ class RouteTable:
             length = step.values.get(name, None if index else 0)
             if not isinstance(length, int | float) or length < 0:
                 message = length if isinstance(length, Bad) else "should be a distance of 0 or more"
-                self._builder.abandon(refusal(step.at(name), str(message)))
+                self._builder.refuse(step.at(name), str(message))
                 continue
             km += Decimal(repr(length))
             visit.values["km"] = float(km)
@@ -101,7 +100,7 @@ class RouteTable:
             said = values.get(NEXT_STATION.name)
             if self._is_line and said and name and name_key(str(said)) != name_key(str(name)):
                 message = f"“{said}” is not the next row, “{name}”; put the rows in order"
-                self._builder.abandon(refusal(at(NEXT_STATION.name), message))
+                self._builder.refuse(at(NEXT_STATION.name), message)
 
     def _tell_of_new_trains(self, trains: list[str]) -> None:
         lone = [train for train in trains if len(self._sheet.columns(train)) == 1]
@@ -141,11 +140,7 @@ class RouteTable:
     def _take_tonnes(self, train: str, rows: list[SheetRecord], figures: dict[str, Any]) -> None:
         """The first mass in a train's column is its own, unless the trains table has one."""
         first = next((row for row in rows if "tonnes" in row.values), None)
-        own = [
-            t
-            for t in self._builder.records("trains")
-            if name_key(str(t.get("name"))) == name_key(train)
-        ]
+        own = self._trains_named(train)
         if any(each.get("traction") for each in own):
             return
         if first and (first is rows[0] or not any(each.get("tonnes") for each in own)):
@@ -171,13 +166,16 @@ class RouteTable:
         return {} if wait == usual else {"wait_hours": wait}
 
     def _add_train(self, name: str, figures: dict[str, Any], first_row: SheetRecord) -> None:
-        trains = self._builder.records("trains")
-        train = next((t for t in trains if name_key(str(t.get("name"))) == name_key(name)), None)
+        train = next(iter(self._trains_named(name)), None)
         if train is None:
             place = self._sheet.header_place(min(self._sheet.columns(name).values(), default=None))
             self._builder.add("trains", {"name": name} | figures, located_at(place))
             return
         give_train(self._builder, train, figures, first_row.at(None))
+
+    def _trains_named(self, name: str) -> list[dict[str, Any]]:
+        trains = self._builder.records("trains")
+        return [train for train in trains if name_key(str(train.get("name"))) == name_key(name)]
 
     def _check_origin(self, train: str, row: SheetRecord) -> None:
         for name, value in row.values.items():
@@ -192,7 +190,7 @@ class RouteTable:
                     "figures in the row of the station at its end, "
                     "or leave the column out if it is no train's"
                 )
-                self._builder.faults.append(Fault(message, place=row.at(name)))
+                self._builder.fault(row.at(name), message)
 
 
 def _taken(record: SheetRecord, *names: str) -> SheetRecord:
@@ -232,7 +230,7 @@ def fold_round_trip(
                     f"is {value} on the way back, but {stations[row].values[field]} on the way "
                     f"out; a station has one {field}"
                 )
-                builder.faults.append(Fault(message, place=again.at(field)))
+                builder.fault(again.at(field), message)
     return stations
 
 
@@ -260,4 +258,4 @@ def _check_distance(
                 f"but it is {abs(turn_km - out_km):g} km on the way out; "
                 "make the distances the same, or give the two tracks as links"
             )
-            builder.faults.append(Fault(message, place=back.at("km")))
+            builder.fault(back.at("km"), message)

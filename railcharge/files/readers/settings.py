@@ -22,7 +22,6 @@ from railcharge.files.readers.vocabulary import (
     SETTING_TABLES,
     SETTINGS,
 )
-from railcharge.model.faults import Fault
 from railcharge.model.fields import Column
 from railcharge.model.names import name_key
 from railcharge.model.records.money import SETUP_COST
@@ -66,7 +65,7 @@ def add_settings(sheet: Sheet) -> None:
         held = builder.data.setdefault(table, {}) if table else builder.data
         if name in rows or (isinstance(held, dict) and name in held.keys() - builder.kept):
             other = f"in row {rows[name]}" if name in rows else "in another file or sheet"
-            builder.faults.append(Fault(f"{name} is also set {other}; keep one", place=place))
+            builder.fault(place, f"{name} is also set {other}; keep one")
             continue
         rows[name] = row.number
         builder.kept.discard(name)

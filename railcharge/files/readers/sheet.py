@@ -16,7 +16,6 @@ from railcharge.files.readers.grid import Grid, GridRow
 from railcharge.files.readers.header_rows import is_rule
 from railcharge.files.readers.headings import Heading
 from railcharge.files.readers.vocabulary import STOP_DAYS, STOP_TIMES
-from railcharge.model.faults import Fault
 from railcharge.model.names import name_key
 from railcharge.model.units import METRIC, US
 
@@ -122,8 +121,7 @@ class Sheet:
             values = [parse_text(cell, column, names) for cell in cells]
         elif meaning.misfits:
             message = f"“{meaning.unit}” does not suit {column.name}; use {suited_units(column)}"
-            self.builder.faults.append(Fault(message, place=place))
-            self.builder.incomplete = True
+            self.builder.refuse(place, message)
             values = [None] * len(cells)
         else:
             values = self._quantities(meaning, cells, use, place)

@@ -9,7 +9,6 @@ from railcharge.files.cells.cell import Bad
 from railcharge.files.readers.builder import ScenarioBuilder
 from railcharge.files.readers.sheet import SheetRecord
 from railcharge.files.readers.vocabulary import GRADIENT, SPAN_END, SPAN_LENGTH
-from railcharge.model.faults import refusal
 from railcharge.model.records.line import NO_LIMIT_KMH
 
 _LIMIT = "speed_limit_kmh"
@@ -33,7 +32,7 @@ def close_spans(
     for values, at in points:
         for name in (SPAN_END.name, SPAN_LENGTH.name):
             if isinstance(values.get(name), Bad):
-                builder.abandon(refusal(at(name), str(values.pop(name))))
+                builder.refuse(at(name), str(values.pop(name)))
         if (length := values.pop(SPAN_LENGTH.name, None)) is not None and _is_number(values, "km"):
             values.setdefault(SPAN_END.name, round(values["km"] + length, 9))
     has_spans = any(SPAN_END.name in point.values for point in points)
@@ -99,7 +98,7 @@ def _gradient_ends(
     for span, following in pairwise(spans):
         if span.high > following.low + _SAME_KM:
             message = f"overlaps the gradient from km {span.low:g} to {span.high:g}; mend one"
-            builder.abandon(refusal(following.point.at("km"), message))
+            builder.refuse(following.point.at("km"), message)
     for span in spans:
         values = span.point.values
         if way * (values.get(SPAN_END.name, values["km"]) - values["km"]) < 0:

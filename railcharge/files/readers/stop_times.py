@@ -12,7 +12,7 @@ from railcharge.files.readers.sheet import Sheet, SheetRecord
 from railcharge.files.readers.stop_days import Day, day_named, split_day
 from railcharge.files.readers.vocabulary import ARRIVAL, DAY, DAY_OF, DEPARTURE, STOP_TIMES
 from railcharge.model.clock import duration_text
-from railcharge.model.faults import Fault, InputError, refusal
+from railcharge.model.faults import InputError, refusal
 from railcharge.model.names import name_key
 from railcharge.model.scenario import DEFAULT_TRAIN
 from railcharge.model.tables import COLUMNS
@@ -46,7 +46,7 @@ def take_days(sheet: Sheet, train: str) -> Days:
                 else:
                     message = f"{quoted(cell)} should be a day, such as 2, +1, Tue or 2026-03-31"
                     place = sheet.place(row.number, own[column.name])
-                    sheet.builder.abandon(refusal(place, message))
+                    sheet.builder.refuse(place, message)
         for field in STOP_TIMES:
             if cell := row.cells.get(columns[field]):
                 row.cells[columns[field]], day = split_day(cell)
@@ -76,7 +76,7 @@ def timed_run(
         message = f"is the only row with times for “{train}”; a run needs two"
         faults.append((rows[times[0].row].at(None), message))
     for place, message in faults:
-        builder.abandon(refusal(place, message))
+        builder.refuse(place, message)
     if faults:
         return [], {}
     times = _without_placeholders(_in_running_order(times), rows, days, builder)
@@ -96,7 +96,7 @@ def timed_run(
             hours = clock - left - _waited([rows[at] for at in waits if at not in (first, last)])
             if hours < 0:
                 message = "leaves too little time for the waits before it; mend one or the other"
-                builder.abandon(refusal(rows[time.row].at(time.field), message))
+                builder.refuse(rows[time.row].at(time.field), message)
             _share_hours(hours, passed, rows, kms, builder)
         else:
             _give(rows[time.row], "wait_hours", clock - left, builder)
@@ -121,7 +121,7 @@ def owner_of(sheet: Sheet, trains: Iterable[str]) -> str | None:
         f"head them “{names[0]} arr” and “{names[0]} dep”"
     )
     place = sheet.header_place(sheet.columns()[ARRIVAL.name])
-    sheet.builder.faults.append(Fault(message, place=place))
+    sheet.builder.fault(place, message)
     return None
 
 
@@ -136,7 +136,7 @@ def give_train(
         new, own = (format_cell(each, column) for each in (value, train.setdefault(field, value)))
         if name_key(new) != name_key(own) and not isinstance(train[field], Bad):
             message = f"gives “{train['name']}” the {field} {new}, but the trains table has {own}"
-            builder.faults.append(Fault(f"{message}; keep one", place=place))
+            builder.fault(place, f"{message}; keep one")
 
 
 def differ(hours: float, other_hours: float) -> bool:
@@ -277,7 +277,7 @@ def _share_hours(
     if len(passed) > 2:
         if not all(isinstance(kms[index], int | float) for index in passed):
             message = "has no times, and no km to work them out from; give one or the other"
-            builder.abandon(refusal(rows[passed[1]].at(ARRIVAL.name), message))
+            builder.refuse(rows[passed[1]].at(ARRIVAL.name), message)
             return
         lengths = [abs(kms[end] - kms[start]) for start, end in pairwise(passed)]
     for index, km in zip(passed[1:], lengths, strict=True):
@@ -291,4 +291,4 @@ def _give(row: SheetRecord, field: str, hours: float, builder: ScenarioBuilder) 
             f"is {duration_text(given)}, "
             f"but the arrival and departure times give {duration_text(hours)}; keep one"
         )
-        builder.abandon(refusal(row.at(field), message))
+        builder.refuse(row.at(field), message)

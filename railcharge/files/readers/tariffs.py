@@ -21,7 +21,7 @@ from railcharge.files.readers.builder import WHOLE_SHEET
 from railcharge.files.readers.grid import GridRow
 from railcharge.files.readers.sheet import Sheet, SheetRecord
 from railcharge.files.readers.vocabulary import TARIFF_HOURS
-from railcharge.model.faults import Fault, refusal
+from railcharge.model.faults import Fault
 from railcharge.model.names import joined, listed, name_key
 from railcharge.model.timetable import DAY_HOURS, clock_text
 
@@ -53,7 +53,7 @@ def tariff_records(sheet: Sheet) -> list[SheetRecord]:
     by_station, faults = defaultdict[str, list[_Band]](list), []
     if (hours_at := _hours_column(sheet)) is None:
         message = "has no column of hours; add one headed “hours”, with such as 07:00-22:00"
-        sheet.builder.abandon(refusal(sheet.header_place(), message))
+        sheet.builder.refuse(sheet.header_place(), message)
         return []
     for row, record in zip(sheet.rows, _priced_rows(sheet, hours_at), strict=True):
         try:
@@ -150,7 +150,7 @@ def _steps(sheet: Sheet, bands: list[_Band]) -> Iterator[SheetRecord]:
     elif None in ends:
         band = next(band for band in bands if any(span.end is None for span in band.spans))
         message = "has no end, though other rows are spans of hours; write it as 07:00-22:00"
-        sheet.builder.faults.append(Fault(message, place=band.record.at("from_hour")))
+        sheet.builder.fault(band.record.at("from_hour"), message)
         return
     else:
         parts = list(_parts(bands))

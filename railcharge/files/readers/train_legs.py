@@ -12,7 +12,6 @@ from pydantic import ValidationError
 from railcharge.files.cells.cell import Bad
 from railcharge.files.readers.builder import Locator, ScenarioBuilder
 from railcharge.files.readers.sheet import Sheet, SheetRecord
-from railcharge.model.faults import Fault
 from railcharge.model.names import name_key, suggest
 from railcharge.model.routes import Network, RouteError
 from railcharge.model.scenario import DEFAULT_TRAIN, MAX_STOPS, Scenario
@@ -42,11 +41,8 @@ class TrainLegs:
             hint = suggest(
                 str(name)[:60], self.names[table].values(), f"use a name from the {table}"
             )
-            self.fault(place, f"there is no {TABLES[table].noun} “{str(name)[:60]}”{hint}")
+            self.builder.fault(place, f"there is no {TABLES[table].noun} “{str(name)[:60]}”{hint}")
         return spelled
-
-    def fault(self, place: str, message: str) -> None:
-        self.builder.faults.append(Fault(message, place=place))
 
     @cached_property
     def routes(self) -> dict[str, list[str]]:
@@ -97,13 +93,13 @@ class TrainLegs:
             leg[field], builder.rows_at["legs"][row] = value, _also(at, field, place)
         elif not _is_same(leg[field], value):
             message = f"gives “{train}” a second {field} on its way to “{step[1]}”"
-            self.fault(place, f"{message}; the first is in {at(field)}; keep one")
+            self.builder.fault(place, f"{message}; the first is in {at(field)}; keep one")
 
     @cached_property
     def _rows(self) -> dict[tuple[str | None, ...], int]:
         if not isinstance(self.builder.data.setdefault("legs", []), list):
             self.builder.data["legs"] = []
-            self.fault(self.builder.tables_at["legs"], "should be a list")
+            self.builder.fault(self.builder.tables_at["legs"], "should be a list")
         return {
             (
                 self.spelled("trains", leg.get("train")),
@@ -150,7 +146,7 @@ def sound_records(sheet: Sheet, legs: TrainLegs, train: str = "") -> Iterator[Sh
         faults = {name: "is needed, but is empty" for name in needed if name not in record.values}
         faults |= {name: str(v) for name, v in record.values.items() if isinstance(v, Bad)}
         for name, message in faults.items():
-            legs.fault(record.at(name), message)
+            legs.builder.fault(record.at(name), message)
         yield None if faults else record
 
 
@@ -186,5 +182,5 @@ def give_on_arrival(
             legs.builder.notes.append(f"{place}: left out, as “{train}” starts at “{station}”")
         else:
             way = f"which runs from “{route[0]}” to “{route[-1]}”"
-            legs.fault(place, f"“{station}” is not on the route of “{train}”, {way}")
+            legs.builder.fault(place, f"“{station}” is not on the route of “{train}”, {way}")
     return bool(steps)
