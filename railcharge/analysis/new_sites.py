@@ -11,13 +11,14 @@ from functools import cache
 from itertools import accumulate, pairwise
 
 from railcharge.analysis.splitting import Spot, with_sites_at
-from railcharge.analysis.trials import only_trains, severity, shortfalls_of, typical_cost
+from railcharge.analysis.trials import severity, shortfalls_of, typical_cost
 from railcharge.model.faults import InputError
 from railcharge.model.names import joined
 from railcharge.model.plan import Shortfall
 from railcharge.model.routes import Network
 from railcharge.model.scenario import Scenario, Train
 from railcharge.solvers.options import Clock
+from railcharge.solvers.trains import only_trains
 
 _SECONDS = 15
 _SAMPLES = 8

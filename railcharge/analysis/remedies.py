@@ -11,7 +11,6 @@ from typing import Any
 from railcharge.analysis.new_sites import new_sites
 from railcharge.analysis.trials import (
     Changes,
-    only_trains,
     severity,
     shortfalls_of,
     typical_cost,
@@ -20,7 +19,7 @@ from railcharge.analysis.trials import (
 )
 from railcharge.model.consists import as_choice
 from railcharge.model.faults import InputError
-from railcharge.model.limits import limit_text, with_limits
+from railcharge.model.limits import Limit, advice_on, with_limits
 from railcharge.model.names import joined, name_key
 from railcharge.model.plan import Plan
 from railcharge.model.progress import Progress, Report, report_nothing
@@ -29,15 +28,12 @@ from railcharge.model.restarts import stalled_starts
 from railcharge.model.routes import Network, short_loops
 from railcharge.model.runs import choices_that_run
 from railcharge.model.scenario import MAX_BATTERIES, Scenario, Train
-from railcharge.model.tables import TABLES
 from railcharge.model.trips import build_problem
 from railcharge.model.validate import validate, with_settings
 from railcharge.model.wires import name_between, wire_km, wired_track
-from railcharge.solvers.general.reasons import limits_that_would_do
-from railcharge.solvers.general.rules import needs_general_model
-from railcharge.solvers.limits import find_overruns
-from railcharge.solvers.options import Clock, Options
+from railcharge.solvers.options import Options
 from railcharge.solvers.solve import solve
+from railcharge.solvers.trains import only_trains
 
 _SECONDS_FOR_LIMITS, _SECONDS_FOR_WORTH = 10, 2
 _MOST_ADDED = 6
@@ -54,8 +50,12 @@ class Remedy:
 def remedies(scenario: Scenario, plan: Plan, report: Report = report_nothing) -> list[Remedy]:
     """Each one has been tried, and says so if it mends only part."""
     if not plan.shortfalls:
-        raised = list(_raise_limits(scenario)) or list(_raise_other_limits(scenario))
-        return [*raised, *_keep_limits_by_longer_loops(scenario)]
+        raised = {Limit(each.field, each.row): each.would_do for each in plan.raised_limits}
+        return [
+            *_raise_limits(scenario, raised),
+            *_change_crews(scenario, raised),
+            *_keep_limits_by_longer_loops(scenario),
+        ]
     names = {shortfall.train for shortfall in plan.shortfalls}
     stranded = [train for train in scenario.trains if train.name in names]
     searches = (
@@ -93,28 +93,29 @@ def _worth(changed: Scenario) -> str:
     return f" The NPV is then {at_least}{plan.npv:,.2f} {changed.settings.cost_unit}."
 
 
-def _raise_limits(scenario: Scenario) -> Iterator[Remedy]:
-    """All at once, since each value allows for the earlier ones."""
-    data, said = scenario.to_dict(keep_bulk=True), []
-    for overrun in find_overruns(build_problem(scenario), Clock(_SECONDS_FOR_LIMITS)):
-        table = TABLES["legs" if overrun.leg else "trains"]
-        key = overrun.train, *(overrun.leg or ())
-        row = next(row for row in data[table.name] if table.row_key(row) == key)
-        row[overrun.field] = overrun.would_do_hours
-        place = f" at “{overrun.leg[1]}”" if overrun.leg else " in all"
-        said.append(f"“{overrun.train}” lose {limit_text(overrun.would_do_hours)}{place}")
-    if said:
-        changed = validate(data)
-        yield Remedy(f"Let {joined(said)}.{_worth(changed)}", changed)
+def _raise_limits(scenario: Scenario, raised: Mapping[Limit, float]) -> Iterator[Remedy]:
+    """All at once, since each value allows for the others."""
+    if raised:
+        changed = validate(with_limits(scenario, raised).to_dict(keep_bulk=True))
+        advice = advice_on(scenario, raised)
+        yield Remedy(f"{advice[0].upper()}{advice[1:]}.{_worth(changed)}", changed)
 
 
-def _raise_other_limits(scenario: Scenario) -> Iterator[Remedy]:
-    """Those of crews, loops and grids, and any limit of a train with locomotives."""
-    clock = Clock(_SECONDS_FOR_LIMITS)
-    if needs_general_model(scenario) and (raised := limits_that_would_do(scenario, clock)):
-        each = joined([limit.would_do(scenario, value) for limit, value in raised.items()])
-        changed = with_limits(scenario, raised)
-        yield Remedy(f"There is a plan if {each}.{_worth(changed)}", changed)
+def _change_crews(scenario: Scenario, raised: Mapping[Limit, float]) -> Iterator[Remedy]:
+    """For each train whose crews have too few hours, near the middle of its longest shift."""
+    problem, changes = build_problem(scenario), {}
+    for trip in (problem.trips[limit.row] for limit in raised if limit.field == "crew_hours"):
+        first, last, _ = min(trip.shifts, key=lambda shift: shift.spare_hours)
+        hours = trip.booked_hours
+        apart = {
+            at: abs(2 * hours[at] - hours[first] - hours[last]) for at in range(first + 1, last)
+        }
+        if apart:
+            middle = trip.stops[min(apart, key=apart.__getitem__)]
+            changes[problem.name(middle.station)] = {"crew_change": True}
+    changed = with_rows(scenario, "stations", changes)
+    if changes and solve(changed, Options(time_limit=_SECONDS_FOR_LIMITS, gap=1.0)).found:
+        yield Remedy(f"Change crews at {_listed(changes)}.{_worth(changed)}", changed)
 
 
 def _keep_limits_by_longer_loops(scenario: Scenario) -> Iterator[Remedy]:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from railcharge.analysis.pace import session_for
-from railcharge.analysis.trials import only_trains
 from railcharge.model.judge import PROVEN_GAP
 from railcharge.model.money.cash_flow import TrainYear
 from railcharge.model.money.operation import operation_of
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario, Train
 from railcharge.solvers.options import Clock
+from railcharge.solvers.trains import only_trains
 
 _SECONDS_A_SOLVE = 10
 _ANY_PLAN = 1.0  # as a gap

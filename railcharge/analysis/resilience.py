@@ -21,7 +21,7 @@ from railcharge.analysis.replanning import (
 )
 from railcharge.analysis.sensitivity import with_more_energy
 from railcharge.analysis.sites import with_status
-from railcharge.analysis.trials import only_trains, with_rows
+from railcharge.analysis.trials import with_rows
 from railcharge.model.battery import NO_SHORTFALL
 from railcharge.model.consists import consist_of
 from railcharge.model.facilities import choices, wire_label
@@ -36,6 +36,7 @@ from railcharge.solvers.feasibility import Impasse, impasses_on, indispensable_s
 from railcharge.solvers.general.rules import needs_general_model
 from railcharge.solvers.options import Clock
 from railcharge.solvers.scheduling import Scheduled, Scheduler
+from railcharge.solvers.trains import only_trains
 
 _SECONDS_A_SEARCH = 10
 # For the whole analysis. The last hundredths of an hour can take far longer than the schedule.

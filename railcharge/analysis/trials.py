@@ -1,6 +1,6 @@
 """A scenario with some of its rows changed, and the trial of a change before it is advised."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from statistics import median
 from typing import Any
 
@@ -40,12 +40,6 @@ def with_rows(scenario: Scenario, table: str, changes: Changes) -> Scenario:
     return validate(
         data | {table: [row | dict(changes.get(row["name"], {})) for row in data[table]]}
     )
-
-
-def only_trains(scenario: Scenario, trains: Sequence[Train]) -> Scenario:
-    names = {train.name for train in trains}
-    legs = tuple(leg for leg in scenario.legs if leg.train in names)
-    return scenario.model_copy(update={"trains": tuple(trains), "legs": legs})
 
 
 def with_field(scenario: Scenario, train: Train, field: str, value: float) -> Scenario:

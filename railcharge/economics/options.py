@@ -23,12 +23,13 @@ from railcharge.model.plan import Plan
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.scenario import Scenario, Train
 from railcharge.model.traction import has_traction, with_traction
-from railcharge.solvers.money.candidates import Candidate, each_alone, with_trains
+from railcharge.solvers.money.candidates import Candidate
 from railcharge.solvers.money.passes import Found
 from railcharge.solvers.money.question import Answer, Budget, Question
 from railcharge.solvers.money.staging import phase_on
 from railcharge.solvers.options import Clock, Options
 from railcharge.solvers.solve import solve
+from railcharge.solvers.trains import each_alone, with_trains
 
 OptionName = Literal["diesel", "as_given", "build_nothing", "battery", "wire", "best"]
 NAMES: tuple[OptionName, ...] = get_args(OptionName)

@@ -30,10 +30,10 @@ from railcharge.model.trips import build_problem
 from railcharge.model.wires import all_wires
 from railcharge.solvers.feasibility import explain, find_shortfalls
 from railcharge.solvers.money.answering import best_answer, least_spend
-from railcharge.solvers.money.candidates import each_alone, with_trains
 from railcharge.solvers.money.passes import Found
 from railcharge.solvers.money.question import Budget, Question
 from railcharge.solvers.options import Clock, Options
+from railcharge.solvers.trains import each_alone, with_trains
 
 RolloutAim = Literal["npv", "co2"]
 

@@ -1,23 +1,41 @@
 """The limits that operations set on a plan, and the values of them that a plan keeps."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from railcharge.model.clock import duration_text
+from railcharge.model.names import joined
 from railcharge.model.plan import Plan
-from railcharge.model.scenario import Scenario
+from railcharge.model.scenario import Scenario, Train
 from railcharge.model.traction import as_planned
 from railcharge.model.trips import NO_LATENESS, build_problem
 
-HOURS_STEP = 0.01
-# Each limit's table, and the step to which a value that would do is rounded up.
+_HOURS_STEP = 0.01
+
+
+def _hours_text(hours: float) -> str:
+    """The field's value, with the minutes that cover it: ``0.57 h (35 min)``."""
+    if not hours % 1:
+        return f"{hours:g} h"
+    return f"{hours:g} h ({duration_text(math.ceil(round(hours * 60, 6)) / 60)})"
+
+
+class _Field(NamedTuple):
+    """A value that would do is rounded up to a ``step``. ``words`` take a record and a value."""
+
+    table: str
+    step: float
+    words: str
+    text: Callable[[float], str] = _hours_text
+
+
 _FIELDS = {
-    "crew_hours": ("trains", HOURS_STEP),
-    "max_late_hours": ("legs", HOURS_STEP),
-    "max_delay_hours": ("trains", HOURS_STEP),
-    "loops": ("stations", 1),
-    "grid_kw": ("stations", 10),
+    "crew_hours": _Field("trains", _HOURS_STEP, "let the crew of “{0.name}” work {1}"),
+    "max_late_hours": _Field("legs", _HOURS_STEP, "let “{0.train}” reach “{0.end}” late by {1}"),
+    "max_delay_hours": _Field("trains", _HOURS_STEP, "let “{0.name}” lose {1} on a run"),
+    "loops": _Field("stations", 1, "give “{0.name}” {1} loops", "{:g}".format),
+    "grid_kw": _Field("stations", 10, "give “{0.name}” a connection of {1}", "{:,.0f} kW".format),
 }
 
 
@@ -27,24 +45,31 @@ class Limit(NamedTuple):
 
     @property
     def table(self) -> str:
-        return _FIELDS[self.field][0]
+        return _FIELDS[self.field].table
 
     def value_in(self, scenario: Scenario) -> float:
         value: float = getattr(getattr(scenario, self.table)[self.row], self.field)
         return value
 
-    def rounded_up(self, value: float) -> float:
-        return rounded_up(value, _FIELDS[self.field][1])
+    def is_on_delay_of(self, train: Train, scenario: Scenario) -> bool:
+        """Whether it is a limit on this train's delay."""
+        if self.field == "max_late_hours":
+            return scenario.legs[self.row].train == train.name
+        return self.field == "max_delay_hours" and scenario.trains[self.row].name == train.name
 
-    def would_do(self, scenario: Scenario, value: float) -> str:
-        """``“Ore” has a crew_hours of 9 h in place of 8 h``."""
-        record, now = getattr(scenario, self.table)[self.row], self.value_in(scenario)
-        if self.field == "loops":
-            return f"“{record.name}” has {value:g} loops in place of {now:g}"
-        text = "{:,.0f} kW".format if self.field == "grid_kw" else limit_text
-        who = f"“{record.train if self.table == 'legs' else record.name}”"
-        place = f" at “{record.end}”" if self.table == "legs" else ""
-        return f"{who} has a {self.field}{place} of {text(value)} in place of {text(now)}"
+    def rounded_up(self, value: float) -> float:
+        step = _FIELDS[self.field].step
+        return round(math.ceil((value - NO_LATENESS / 2) / step) * step, 2)
+
+    def advice(self, scenario: Scenario, value: float) -> str:
+        """``let the crew of “Ore” work 9 h in place of 8 h``."""
+        _, _, words, text = _FIELDS[self.field]
+        record = getattr(scenario, self.table)[self.row]
+        return f"{words.format(record, text(value))} in place of {text(self.value_in(scenario))}"
+
+
+def advice_on(scenario: Scenario, raised: Mapping[Limit, float]) -> str:
+    return joined([limit.advice(scenario, value) for limit, value in raised.items()])
 
 
 def with_limits(scenario: Scenario, values: Mapping[Limit, float | None]) -> Scenario:
@@ -55,20 +80,9 @@ def with_limits(scenario: Scenario, values: Mapping[Limit, float | None]) -> Sce
     return scenario
 
 
-def rounded_up(value: float, step: float = HOURS_STEP) -> float:
-    return round(math.ceil((value - NO_LATENESS / 2) / step) * step, 2)
-
-
-def limit_text(hours: float) -> str:
-    """The field's value, with the minutes that cover it: ``0.57 h (35 min)``."""
-    if not hours % 1:
-        return f"{hours:g} h"
-    return f"{hours:g} h ({duration_text(math.ceil(round(hours * 60, 6)) / 60)})"
-
-
 def limits_of(scenario: Scenario) -> Iterator[Limit]:
     idle = {"loops": not scenario.settings.period_hours, "grid_kw": not scenario.in_money}
-    for field, (table, _) in _FIELDS.items():
+    for field, (table, *_) in _FIELDS.items():
         for row, record in enumerate(() if idle.get(field) else getattr(scenario, table)):
             if getattr(record, field) is not None:
                 yield Limit(field, row)
@@ -77,9 +91,8 @@ def limits_of(scenario: Scenario) -> Iterator[Limit]:
 def kept_by(plan: Plan, scenario: Scenario, limit: Limit) -> float:
     """A value of the limit that this plan keeps."""
     record, needs = getattr(scenario, limit.table)[limit.row], [0.0]
-    trips = {trip.train.name: trip for trip in build_problem(as_planned(scenario, plan)).trips}
     for run in plan.trains:
-        stops, trip = run.stops, trips[run.name]
+        stops = run.stops
         if limit.field == "loops":
             hours = stops.depart - stops.arrive
             here = (
@@ -96,6 +109,7 @@ def kept_by(plan: Plan, scenario: Scenario, limit: Limit) -> float:
         elif limit.field == "max_delay_hours" and run.name == record.name:
             needs.append(run.delay_hours)
         elif limit.field == "crew_hours" and run.name == record.name:
+            trip = build_problem(as_planned(scenario, plan)).trips[limit.row]
             needs += (stops.arrive[last] - stops.depart[first] for first, last, _ in trip.shifts)
     if limit.field == "grid_kw":
         needs += (own.connection_kw for own in plan.supply or () if own.station == record.name)

@@ -192,6 +192,15 @@ class Shortfall:
         return max(0.0, self.needs_kwh - self.carries_kwh)
 
 
+@dataclass(frozen=True)
+class RaisedLimit:
+    """A limit that leaves no plan, by its field and its row in that field's table."""
+
+    field: str
+    row: int
+    would_do: float
+
+
 @with_config(ConfigDict(allow_inf_nan=False))
 @dataclass(frozen=True, kw_only=True)
 class Plan:
@@ -218,6 +227,7 @@ class Plan:
     messages: list[str] = field(default_factory=list)
     trains: list[TrainPlan] = field(default_factory=list)
     shortfalls: list[Shortfall] = field(default_factory=list)
+    raised_limits: Annotated[tuple[RaisedLimit, ...], Field(exclude_if=lambda own: not own)] = ()
     trace: list[FixRound | BendersRound] = field(default_factory=list)
     stop_reason: StopReason | None = None  # none while the search goes on
     statistics: Statistics | None = None

@@ -2,12 +2,22 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from railcharge.model.decisions import Decisions
 from railcharge.model.faults import InputError
 from railcharge.model.judge import PROVEN_GAP
-from railcharge.model.plan import BendersRound, FixRound, ModelResult, Statistics, StopReason
+from railcharge.model.plan import (
+    BendersRound,
+    FixRound,
+    ModelResult,
+    RaisedLimit,
+    Statistics,
+    StopReason,
+)
+from railcharge.model.progress import Report
+from railcharge.model.trips import Problem
 
 
 @dataclass(frozen=True)
@@ -114,6 +124,10 @@ class Outcome:
     messages: list[str] = field(default_factory=list)
     stop_reason: StopReason = "time_limit"
     statistics: Statistics | None = None
+    raised_limits: tuple[RaisedLimit, ...] = ()
+
+
+Solver = Callable[[Problem, Options, Clock, Report], Outcome]
 
 
 class SolverError(Exception):

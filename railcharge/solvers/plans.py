@@ -34,6 +34,7 @@ def plan_from(problem: Problem, algorithm: str, outcome: Outcome) -> Plan:
         model=outcome.model,
         trace=outcome.trace,
         statistics=outcome.statistics,
+        raised_limits=outcome.raised_limits,
     )
 
 

@@ -3,11 +3,9 @@
 import gc
 import logging
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
-from importlib import import_module
 
 from railcharge.model.faults import InputError
 from railcharge.model.plan import STOP_REASONS, Plan
@@ -19,18 +17,15 @@ from railcharge.model.traction import as_planned, traction_notes
 from railcharge.model.trips import Problem, build_problem
 from railcharge.model.validate import with_weights
 from railcharge.model.wires import all_wires
-from railcharge.solvers.auto import search
+from railcharge.solvers.algorithms import solver_for
 from railcharge.solvers.auto.context import KeptDesign, WarmStart
 from railcharge.solvers.feasibility import find_shortfalls
-from railcharge.solvers.general.rules import needs_general_model
-from railcharge.solvers.kernels import COMPILER
-from railcharge.solvers.limits import find_overruns
-from railcharge.solvers.options import Clock, Options, Outcome, SolverError
+from railcharge.solvers.limits import too_late, with_reasons
+from railcharge.solvers.options import Clock, Options, Outcome, Solver, SolverError
 from railcharge.solvers.paper.scope import refuse_beyond_the_paper
 from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.plans import infeasible_plan, plan_from, reporting_plans
-
-Solver = Callable[[Problem, Options, Clock, Report], Outcome]
+from railcharge.solvers.scheduling import late_trains
 
 _log = logging.getLogger(__name__)
 _HUGE_STOPS = 40_000
@@ -76,7 +71,8 @@ class Session:
         )
         scenario = with_weights(self.scenario, cost_weight, delay_weight)
         scenario = _with_wires(_with_sites(scenario, fixed or {}), fixed_wires or {})
-        solver = self._solver(scenario, math.inf if cutoff is None else cutoff)
+        cutoff = math.inf if cutoff is None else cutoff
+        solver = solver_for(scenario, options.algorithm, self._parameters, self._warm_start, cutoff)
         clock = Clock(options.time_limit)
         return solve_problem(build_problem(scenario), solver, options, clock, report)
 
@@ -104,30 +100,6 @@ class Session:
             row for row, wire in enumerate(all_wires(self.scenario)) if wire.name in plan.wires
         )
         self._warm_start.designs.append(KeptDesign(counts, frozenset(wires)))
-
-    def _solver(self, scenario: Scenario, cutoff: float) -> Solver:
-        if self.options.algorithm == "auto":
-            COMPILER.start()
-            auto: Callable[..., Outcome] = search.solve
-            if scenario.in_money:
-                from railcharge.solvers.money import solving
-
-                auto = solving.solve
-            elif scenario.settings.period_hours is not None:
-                from railcharge.solvers.timetable import search as timetable
-
-                auto = timetable.solve
-            pricing = partial(
-                auto, parameters=self._parameters, warm_start=self._warm_start, cutoff=cutoff
-            )
-            if not (scenario.in_money or needs_general_model(scenario)):
-                return pricing
-            from railcharge.solvers.general import solving as general
-
-            return partial(general.solve, pricing=pricing, cutoff=cutoff)
-        # Imported late: the paper's algorithms load CBC, which most solves never need.
-        solver: Solver = import_module(f"railcharge.solvers.paper.{self.options.algorithm}").solve
-        return solver
 
 
 def solve_problem(
@@ -162,21 +134,28 @@ def _checked_and_solved(
     """The check must leave time to look for a plan, and a plan makes the rest of it needless."""
     algorithm, hurried = options.algorithm, options.algorithm == "auto" and _is_huge(problem)
     shortfalls = find_shortfalls(problem, clock.part(0.05 if hurried else 0.5), hurried=hurried)
-    if not shortfalls and (overruns := find_overruns(problem, clock.part(0.5))):
-        return plan_from(
-            problem, algorithm, Outcome(None, messages=[*map(str, overruns)], stop_reason="proof")
-        )
     if not shortfalls:
-        watched = reporting_plans(problem, algorithm, clock, report)
-        try:
-            outcome = solver(problem, options, clock, watched)
-        except SolverError as error:
-            outcome = Outcome(None, messages=[str(error)], stop_reason="solver_failure")
+        outcome = _outcome(problem, solver, options, clock, report)
         if outcome.decisions or not hurried:
             return plan_from(problem, algorithm, outcome)
     if hurried and not (shortfalls := find_shortfalls(problem, clock) or shortfalls):
         return plan_from(problem, algorithm, outcome)
     return infeasible_plan(problem, algorithm, shortfalls)
+
+
+def _outcome(
+    problem: Problem, solver: Solver, options: Options, clock: Clock, report: Report
+) -> Outcome:
+    if late := late_trains(problem, clock.part(0.5)):
+        return too_late(problem.scenario, late, clock)
+    watched = reporting_plans(problem, options.algorithm, clock, report)
+    try:
+        outcome = solver(problem, options, clock, watched)
+    except SolverError as error:
+        return Outcome(None, messages=[str(error)], stop_reason="solver_failure")
+    if outcome.decisions or outcome.stop_reason not in ("proof", "exhausted", "time_limit"):
+        return outcome
+    return with_reasons(problem.scenario, outcome, clock)
 
 
 def _is_huge(problem: Problem) -> bool:

@@ -15,6 +15,7 @@ from railcharge.analysis.sensitivity import inputs_for, varied
 from railcharge.analysis.sites import site_values
 from railcharge.analysis.trials import with_rows
 from railcharge.model.facilities import standing
+from railcharge.model.plan import Plan, RaisedLimit
 from railcharge.model.traction import as_planned
 from railcharge.model.units import Units
 from railcharge.operations.lateness import simulate
@@ -108,8 +109,24 @@ def test_more_locomotives_take_the_place_of_more_batteries():
 def test_too_few_crew_hours_are_raised():
     """Charging 5,000 kWh at 7,000 kW takes 0.72 h."""
     _, found = fixes(level(BATTERIES, train={"crew_hours": 4.5}))
-    raised = fix(found, "There is a plan if “Ore” has a crew_hours")
+    raised = fix(found, "Let the crew of “Ore” work")
     assert raised.trains[0].crew_hours == approx(4.72, abs=0.011)
+
+
+def test_a_crew_change_is_advised_where_it_gives_a_plan():
+    plan, found = fixes(level(BATTERIES, train={"crew_hours": 4.5}))
+    assert "crew change" in plan.messages[0]
+    assert "crew_hours" not in plan.messages[0]
+    changed = fix(found, "Change crews at “B”.")
+    assert (changed.stations[1].crew_change, changed.trains[0].crew_hours) == (True, 4.5)
+    _, found = fixes(level(BATTERIES, train={"crew_hours": 1.5}))
+    assert not any("Change crews" in text for text in found)
+
+
+def test_the_values_that_would_do_are_kept_with_the_plan():
+    plan = railcharge.solve(level(BATTERIES, train={"crew_hours": 4.5}))
+    (raised,) = Plan.from_dict(plan.to_dict()).raised_limits
+    assert raised == RaisedLimit("crew_hours", 0, 4.72)
 
 
 def test_a_loop_too_short_for_the_crew_s_hours_is_lengthened():
@@ -129,7 +146,7 @@ def daily(mid, **train):
 
 def test_too_few_loops_are_added():
     _, found = fixes(daily({"loops": 1, "wait_hours": 1.5}))
-    assert fix(found, "There is a plan if “B” has 2 loops").stations[1].loops == 2
+    assert fix(found, "Give “B” 2 loops").stations[1].loops == 2
     plan, found = fixes(daily({"loops": 0}))
     assert "“B”, where loops is 0; 1 would do." in plan.messages[0]
     fix(found, "Give “B” a loop")

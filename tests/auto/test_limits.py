@@ -54,8 +54,8 @@ def test_a_limit_that_cannot_be_kept_is_named_with_the_value_that_would_do():
     assert (plan.status, plan.messages) == (
         "infeasible",
         [
-            "“T” cannot keep its delay within 30 min, even with every site built. "
-            "A max_delay_hours of 1 h would do."
+            "“T” cannot keep its limits on delay, even with every site built. "
+            "To mend that, let “T” lose 1 h on a run in place of 0.5 h (30 min)."
         ],
     )
 
@@ -157,8 +157,7 @@ def test_a_crossing_that_cannot_be_kept_is_named_with_the_value_that_would_do(pe
 
     plan = solve(scenario(0.25))
     assert plan.status == "infeasible"
-    assert plan.messages[0].startswith("“T” cannot reach “C” within 15 min of its booked time")
-    assert plan.messages[0].endswith("A max_late_hours of 0.57 h (35 min) would do.")
+    assert plan.messages[0].endswith("“C” late by 0.57 h (35 min) in place of 0.25 h (15 min).")
     (remedy,) = remedies(scenario(0.25), plan)
     assert (remedy.scenario, solve(remedy.scenario).found) == (scenario(0.57), True)
 
@@ -173,7 +172,8 @@ def test_where_only_the_queue_breaks_a_limit_it_says_what_would_do():
     # The second run waits 2.51 h, and then charges for 3.51.
     assert (plan.status, plan.messages[-1]) == (
         "no_plan",
-        "There is a plan if “Ore” has a max_late_hours at “Mine” of 6.02 h (6 h 2 min).",
+        "No plan was found that keeps every limit. "
+        "To get one, let “Ore” reach “Mine” late by 6.02 h (6 h 2 min) in place of 4 h.",
     )
     assert solve(scenario(6.02)).found
 

@@ -10,10 +10,10 @@ from railcharge.economics.rollout import rollout
 from railcharge.model.faults import InputError
 from railcharge.model.validate import validate
 from railcharge.results.rollout import rollout_headline, rollout_sections
-from railcharge.solvers.money.candidates import each_alone
 from railcharge.solvers.money.passes import Search
 from railcharge.solvers.money.question import Budget, Question
 from railcharge.solvers.options import Clock, Options
+from railcharge.solvers.trains import each_alone
 from tests.economics.brute_force import best_rollout
 from tests.economics.priced import PRICES, corridor, draw_staged
 from tests.scenarios import stored

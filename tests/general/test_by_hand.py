@@ -138,11 +138,11 @@ def test_a_train_is_held_for_the_loop_ahead():
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({"train": {"crew_hours": 5.5}}, "“T” has a crew_hours of 6 h in place of 5.5 h"),
+        ({"train": {"crew_hours": 5.5}}, "let the crew of “T” work 6 h in place of 5.5 h"),
         (
             {"cheap": {"grid_kw": 100}, "settings": {"objective": "money"} | DAILY},
             # 5,000 kWh a day is 231.5 kW at the meter.
-            "“Cheap” has a grid_kw of 240 kW in place of 100 kW",
+            "give “Cheap” a connection of 240 kW in place of 100 kW",
         ),
         (
             {
@@ -150,7 +150,7 @@ def test_a_train_is_held_for_the_loop_ahead():
                 "train": {"timetable": [0, 0.25], "max_delay_hours": 1.01},
                 "settings": DAILY,
             },
-            "“Cheap” has 2 loops in place of 1",
+            "give “Cheap” 2 loops in place of 1",
         ),
     ],
     ids=["crew", "grid", "loops"],

@@ -26,11 +26,10 @@ from railcharge.solvers.auto.incumbent import BestPlan, FalseBoundError, Money
 from railcharge.solvers.auto.one_route import Fixings, has_one_route, sweep_one_route
 from railcharge.solvers.auto.tree import Node, Tree
 from railcharge.solvers.feasibility import strongest_schedule
-from railcharge.solvers.limits import timely_schedule
 from railcharge.solvers.options import Clock, Options, Outcome, SolverError
 from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.pricing import sweep
-from railcharge.solvers.scheduling import schedule_train
+from railcharge.solvers.scheduling import schedule_train, timely_schedule
 
 _log = logging.getLogger(__name__)
 

@@ -17,9 +17,9 @@ from railcharge.solvers.general.model import Model, Stage, Values
 from railcharge.solvers.general.pacing import paced
 from railcharge.solvers.general.problem import Built, Configuration, Scope
 from railcharge.solvers.general.schedules import Worked, worked
-from railcharge.solvers.money.candidates import with_trains
 from railcharge.solvers.money.trimming import replayed_cost
 from railcharge.solvers.options import Clock
+from railcharge.solvers.trains import with_trains
 
 _STANDS = 0.5
 

@@ -6,8 +6,8 @@ from functools import cache
 from railcharge.model.money.cash_flow import Operation, present_cost, prices_of
 from railcharge.model.trips import Problem
 from railcharge.solvers.general.problem import Built, Configuration, Posed, Price
-from railcharge.solvers.money.candidates import each_alone, each_choice
 from railcharge.solvers.money.trimming import replayed_cost
+from railcharge.solvers.trains import each_alone, each_choice
 
 
 def pose(problem: Problem) -> Posed:

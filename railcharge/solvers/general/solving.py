@@ -7,7 +7,6 @@ from functools import partial
 
 from railcharge.model.decisions import Decisions, Service
 from railcharge.model.judge import PROVEN_GAP
-from railcharge.model.names import joined
 from railcharge.model.plan import Statistics
 from railcharge.model.power.prices import has_site_power
 from railcharge.model.progress import Progress, Report, report_nothing
@@ -19,7 +18,6 @@ from railcharge.solvers.auto.search import progress
 from railcharge.solvers.general.pacing import paced
 from railcharge.solvers.general.posing import pose
 from railcharge.solvers.general.problem import Built, Scope
-from railcharge.solvers.general.reasons import limits_that_would_do
 from railcharge.solvers.general.rules import (
     is_small,
     needs_general_model,
@@ -82,13 +80,7 @@ def solve(
     except FalseBoundError as error:
         so_far = outcome(Result(search.answer, -math.inf, "false_bound"))
         return replace(so_far, messages=[str(error)])
-    if found.decisions or found.stop_reason == "cutoff":
-        return found
-    if not (raised := limits_that_would_do(scenario, clock)):
-        return replace(found, messages=[_NO_PLAN] * (found.stop_reason == "proof"))
-    none = "No plan keeps" if found.stop_reason == "proof" else "No plan was found that keeps"
-    each = joined([limit.would_do(scenario, value) for limit, value in raised.items()])
-    return replace(found, messages=[f"{none} every limit. There is one if {each}."])
+    return replace(found, messages=[_NO_PLAN]) if found.stop_reason == "proof" else found
 
 
 def _priced(problem: Problem, search: Search, pricing: Solver, options: Options) -> list[Scope]:

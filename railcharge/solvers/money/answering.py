@@ -16,13 +16,14 @@ from dataclasses import replace
 
 from railcharge.model.traction import has_traction
 from railcharge.solvers.general.rules import is_small, needs_general_model
-from railcharge.solvers.money.candidates import Candidate, in_order, with_trains
+from railcharge.solvers.money.candidates import Candidate, in_order
 from railcharge.solvers.money.in_general import general_answer
 from railcharge.solvers.money.passes import Found, Search, Watch
 from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Phase, Question
 from railcharge.solvers.money.staging import best_chain, parts_of, phase_on
 from railcharge.solvers.options import Clock, Options
 from railcharge.solvers.session import Session
+from railcharge.solvers.trains import with_trains
 
 _PROPOSALS = 6
 _PROPOSAL_GAP = 0.002

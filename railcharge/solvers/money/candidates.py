@@ -1,16 +1,14 @@
 """A train that could convert, in one configuration of batteries."""
 
 import math
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from copy import copy
 from dataclasses import replace
 
 from railcharge.model.money.cash_flow import Operation
 from railcharge.model.money.operation import years_at_best
-from railcharge.model.runs import choices_that_run
 from railcharge.model.scenario import Scenario
 from railcharge.model.timetable import trips_per_year
-from railcharge.model.traction import with_traction
 from railcharge.model.trips import Problem, build_problem
 from railcharge.solvers.auto.blocks import AssetKey, Block
 from railcharge.solvers.auto.cuts import Cuts
@@ -95,26 +93,6 @@ class Candidate:
 def in_order(candidates: Sequence[Candidate]) -> tuple[Candidate, ...]:
     """As the scenario lists their trains, which is how results pair them with those."""
     return tuple(sorted(candidates, key=lambda candidate: candidate.row))
-
-
-def with_trains(scenario: Scenario, parts: Sequence[Scenario]) -> Scenario:
-    """The scenario with the trains of these others, and their legs, in place of its own."""
-    trains = tuple(train for part in parts for train in part.trains)
-    legs = tuple(leg for part in parts for leg in part.legs)
-    return scenario.model_copy(update={"trains": trains, "legs": legs})
-
-
-def each_alone(scenario: Scenario) -> Iterator[Scenario]:
-    for train in scenario.trains:
-        legs = tuple(leg for leg in scenario.legs if leg.train == train.name)
-        yield scenario.model_copy(update={"trains": (train,), "legs": legs})
-
-
-def each_choice(alone: Scenario) -> list[Scenario]:
-    """The one train behind each choice of traction that does not stall, or else as it is."""
-    (train,) = alone.trains
-    choices = choices_that_run(alone, train)
-    return [with_traction(alone, {train.name: choice}) for choice in choices] or [alone]
 
 
 def _without_period(alone: Scenario) -> Scenario:

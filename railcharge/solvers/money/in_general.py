@@ -13,10 +13,10 @@ from railcharge.solvers.auto.blocks import rows_of
 from railcharge.solvers.auto.incumbent import FalseBoundError
 from railcharge.solvers.general.problem import Built, Configuration, Limit, Posed, Price, Scope
 from railcharge.solvers.general.search import Result, Search
-from railcharge.solvers.money.candidates import with_trains
 from railcharge.solvers.money.passes import Found, Watch
 from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Question, next_phase
 from railcharge.solvers.options import Clock, SolverError
+from railcharge.solvers.trains import with_trains
 
 _log = logging.getLogger(__name__)
 _AS_MUCH = 1 - 1e-5  # of the CO2 saved, in a tie

@@ -19,18 +19,13 @@ from railcharge.model.scenario import MAX_YEARS, Scenario
 from railcharge.model.trips import build_problem
 from railcharge.solvers.auto.blocks import AssetKey, assets_of, rows_of
 from railcharge.solvers.general.rules import without_general_rules
-from railcharge.solvers.money.candidates import (
-    Candidate,
-    each_alone,
-    each_choice,
-    in_order,
-    with_trains,
-)
+from railcharge.solvers.money.candidates import Candidate, in_order
 from railcharge.solvers.money.purchases import operations_of
 from railcharge.solvers.money.trimming import replayed_cost, trimmed
 from railcharge.solvers.options import Clock
 from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.postprocess import postprocess
+from railcharge.solvers.trains import each_alone, each_choice, with_trains
 
 # Each is made as large as it can be. "saving" is the spend, with its sign changed.
 Aim = Literal["npv", "co2", "saving"]

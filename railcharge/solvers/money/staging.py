@@ -16,9 +16,10 @@ from railcharge.model.plan import Plan
 from railcharge.model.replay import replay
 from railcharge.model.sharing import units_needed, uses_by_pool
 from railcharge.model.trips import Problem, build_problem
-from railcharge.solvers.money.candidates import Candidate, in_order, with_trains
+from railcharge.solvers.money.candidates import Candidate, in_order
 from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Phase, Question, next_phase
 from railcharge.solvers.options import Clock
+from railcharge.solvers.trains import with_trains
 
 # Every part of a plan with eight trains.
 _MOST_PARTS = 2**8

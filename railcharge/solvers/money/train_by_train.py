@@ -9,12 +9,13 @@ from collections.abc import Sequence
 
 from railcharge.model.money.cash_flow import Operation
 from railcharge.model.traction import has_traction
-from railcharge.solvers.money.candidates import Candidate, in_order, with_trains
+from railcharge.solvers.money.candidates import Candidate, in_order
 from railcharge.solvers.money.passes import Found, Watch
 from railcharge.solvers.money.question import Answer, Question
 from railcharge.solvers.money.staging import phase_on
 from railcharge.solvers.options import Clock, Options
 from railcharge.solvers.session import Session
+from railcharge.solvers.trains import with_trains
 
 _SOLVE_SHARE = 0.2  # of the time left
 _MISSES = 2  # in a row, after which one of several trains goes no further that way

@@ -17,12 +17,11 @@ from random import Random
 from railcharge.model.decisions import Decisions
 from railcharge.model.judge import PROVEN_GAP
 from railcharge.model.plan import Statistics, StopReason
-from railcharge.model.progress import Report, report_nothing
+from railcharge.model.progress import Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.auto.context import WarmStart
 from railcharge.solvers.auto.incumbent import FalseBoundError, Incumbent, Money
 from railcharge.solvers.auto.search import progress
-from railcharge.solvers.limits import limits_passed
 from railcharge.solvers.options import Clock, Options, Outcome, SolverError
 from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.timetable.bound import lower_bound
@@ -60,9 +59,6 @@ _EARLIER_DESIGNS = 4
 _TRIES_A_DESIGN = 3
 _AVOIDABLE = 0.5  # of the waiting in runs that are booked as they come
 _RIVALS, _RIVAL_MARGIN = 5, 1.015
-_QUEUES = (
-    "No way was found to keep the limits on delay while runs wait their turn. One may still exist."
-)
 _FEW_RUNS = 40  # up to here, every design that is tried gets a search of its own
 
 
@@ -83,11 +79,6 @@ def solve(
     instance = Instance(problem, money)
     search = _Search(instance, options.gap, cutoff, working, report, parameters)
     outcome = search.run(warm_start)
-    if not search.best and not outcome.messages and any(t.is_limited for t in problem.trips):
-        free = replace(problem, trips=tuple(trip.without_limits() for trip in problem.trips))
-        unlimited = _Search(Instance(free), 0.05, math.inf, working, report_nothing, parameters)
-        if decisions := unlimited.run(WarmStart()).decisions:
-            return replace(outcome, messages=[_QUEUES, *limits_passed(problem, decisions)])
     if search.best:
         warm_start.designs.append(search.instance.kept(search.design_in_use()))
     return outcome
