@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from railcharge.economics.business_case import Appraisal, appraisal_of, npv_of
-from railcharge.economics.known_plans import name_of_copy
+from railcharge.economics.known_plans import holds_in_money, name_of_copy
 from railcharge.model.judge import judge
 from railcharge.model.money.cash_flow import Operation
 from railcharge.model.money.operation import with_mass, years_at_best
@@ -58,9 +58,7 @@ class Sizing:
 
     def beside(self, plan: Plan) -> "Sizing":
         """No worse than a plan that the scenario has already, perhaps from a longer search."""
-        if not plan.found or not (
-            plan.in_money or self.scenario.under("money").capacity_share == 1
-        ):
+        if not holds_in_money(self.scenario, plan):
             return self
         present = _as_copy(self.scenario, plan)
         best, as_given = max(self.best, present, key=_npv_or_least), self.as_given

@@ -14,15 +14,20 @@ from railcharge.model.scenario import Scenario
 _NO_GAIN = 1e-6
 
 
+def holds_in_money(scenario: Scenario, plan: Plan) -> bool:
+    """A plan for the weights may count on more of each battery than there is."""
+    return plan.found and (plan.in_money or scenario.under("money").capacity_share == 1)
+
+
 def best_known(scenario: Scenario, searched: Plan, others: Iterable[Plan | None]) -> Plan:
     """The plan of a search under money, unless one of the others is valid there and costs less."""
     scenario, best = scenario.under("money"), searched
     names = {train.name for train in scenario.trains}
     for other in others:
-        if not other or other is searched or {run.name for run in other.trains} != names:
+        if not other or other is searched or not holds_in_money(scenario, other):
             continue
-        if not other.in_money and scenario.capacity_share < 1:
-            continue  # it counts on more of each battery than there is
+        if {run.name for run in other.trains} != names:
+            continue
         rival = valued(scenario, other)
         gains = best.objective is None or (rival.objective or 0.0) < best.objective - _NO_GAIN
         if gains and not check(scenario, rival):

@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args
 from railcharge.analysis.sites import with_status
 from railcharge.economics.batteries import Sizing, best_with_sizing, changed_batteries, train_data
 from railcharge.economics.business_case import Appraisal, appraisal_of
-from railcharge.economics.known_plans import holding_sites, name_of_copy
+from railcharge.economics.known_plans import holding_sites, holds_in_money, name_of_copy
 from railcharge.economics.risk import RISK_FIGURES, Risk
 from railcharge.economics.valuation import BusinessCase
 from railcharge.model.consists import consist_of
@@ -165,8 +165,7 @@ class OptionTable:
 
         A ``preferred`` plan also takes the place of one that is better by too little to see.
         """
-        scenario = self.scenario.under("money")
-        counts = plan.found and (plan.in_money or scenario.capacity_share == 1)
+        scenario, counts = self.scenario.under("money"), holds_in_money(self.scenario, plan)
         margin = -UNSEEN if preferred else _NO_GAIN
         return self.offered(appraisal_of(scenario, plan), margin) if counts else self
 

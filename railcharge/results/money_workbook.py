@@ -17,7 +17,6 @@ from railcharge.model.money.cash_flow import (
     DIESEL_KWH_PER_LITRE,
     CashFlow,
     Site,
-    Spare,
     TrainYear,
 )
 from railcharge.model.money.outlook import FOLLOWED_PRICES, Prices
@@ -32,6 +31,7 @@ _MONEY, _WHOLE, _RATE = "#,##0.00", "#,##0", "0.0%"
 _PRICE = "#,##0.000"
 _IRR = "Internal rate of return"
 _INPUT = {"font_color": "#0000FF"}
+_UNBUILT = Site()
 
 # Each column's name in formulas, and its heading.
 _FLEET = {
@@ -436,22 +436,25 @@ def _add_batteries(
     _add_quantities(book, title, {**columns, **further}, unit, rows)
 
 
-def _spare_rows(cash_flow: CashFlow) -> Iterator[list[object]]:
-    had: dict[tuple[str, bool], Counter[Spare]] = {}
-    for year, operation in cash_flow.phases:
-        for site in operation.sites:
-            new = Counter(site.spares) - had.get(site.key, Counter())
-            yield from ([site.name, year, *spare] for spare in new.elements())
-            had[site.key] = Counter(site.spares)
-
-
-def _storage_rows(cash_flow: CashFlow) -> Iterator[list[object]]:
+def _sites_by_phase(cash_flow: CashFlow) -> Iterator[tuple[int, Site, Site]]:
+    """Each phase's year with each of its sites, as it was before and as it is then."""
     had: dict[tuple[str, bool], Site] = {}
     for year, operation in cash_flow.phases:
         for site in operation.sites:
-            old, had[site.key] = had.get(site.key, Site()), site
-            if any(more := (site.storage_kwh - old.storage_kwh, site.storage_kw - old.storage_kw)):
-                yield [site.name, year, *more]
+            yield year, had.get(site.key, _UNBUILT), site
+            had[site.key] = site
+
+
+def _spare_rows(cash_flow: CashFlow) -> Iterator[list[object]]:
+    for year, old, site in _sites_by_phase(cash_flow):
+        new = Counter(site.spares) - Counter(old.spares)
+        yield from ([site.name, year, *spare] for spare in new.elements())
+
+
+def _storage_rows(cash_flow: CashFlow) -> Iterator[list[object]]:
+    for year, old, site in _sites_by_phase(cash_flow):
+        if any(more := (site.storage_kwh - old.storage_kwh, site.storage_kw - old.storage_kw)):
+            yield [site.name, year, *more]
 
 
 def _fleet_rows(cash_flow: CashFlow, units: Units) -> Iterator[list[object]]:
@@ -486,14 +489,10 @@ def _work(train: TrainYear) -> list[float]:
 
 
 def _site_rows(cash_flow: CashFlow) -> Iterator[list[object]]:
-    had: dict[tuple[str, bool], list[float]] = {}
-    for year, operation in cash_flow.phases:
-        for site in operation.sites:
-            now, old = _amounts(site), had.get(site.key)
-            if now != old:
-                more = (a - b for a, b in zip(now, old or _amounts(Site()), strict=True))
-                yield [site.name, year, *more]
-            had[site.key] = now
+    for year, old, site in _sites_by_phase(cash_flow):
+        more = [a - b for a, b in zip(_amounts(site), _amounts(old), strict=True)]
+        if old is _UNBUILT or any(more):
+            yield [site.name, year, *more]
 
 
 def _amounts(site: Site) -> list[float]:
