@@ -1,13 +1,14 @@
 import logging
 import os
 import time
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from railcharge.solvers import options
 from railcharge.solvers.kernels import COMPILER
-from tests.clocks import counted_time
+from tests.clocks import count_time
 
 settings.register_profile(
     "seeded",
@@ -22,7 +23,9 @@ settings.load_profile("seeded")
 def pytest_configure():
     # Its threads would spin on the other core in each of the many processes that the tests start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    options.time = counted_time()
+    paths = str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    count_time()
 
 
 def pytest_collection_modifyitems(items):
@@ -38,7 +41,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture
 def real_time(monkeypatch):
-    """For a search that CBC must cut short, as CBC's work moves no counted clock."""
+    """For a test of the limits themselves. It may assert only what holds at any speed."""
     monkeypatch.setattr(options, "time", time)
 
 
@@ -46,6 +49,7 @@ def real_time(monkeypatch):
 def _compiled_loops():
     """No test's result may depend on how far the compiler has got."""
     COMPILER.wait()
+    COMPILER.loops(0.0)
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,8 @@
 """A plan claims no more than was proven, and says why the search stopped."""
 
 from dataclasses import replace
+from itertools import pairwise
+from types import SimpleNamespace
 
 import mip
 import pytest
@@ -140,6 +142,17 @@ def test_rows_that_highs_refuses_are_not_dropped_in_silence():
     programme.row([(programme.variable(cost=1), -1e300)], -1)
     with pytest.raises(SolverError, match="refused"):
         programme.solve(Clock())
+
+
+@pytest.mark.usefixtures("real_time")
+def test_highs_is_stopped_when_time_runs_out_within_a_solve():
+    programme = LinearProgramme()
+    variables = [programme.variable(cost=1 + number % 7) for number in range(200)]
+    for pair in pairwise(variables):
+        programme.row([(each, -1) for each in pair], -1)
+    with pytest.raises(TimeoutError):
+        programme.solve(SimpleNamespace(check=lambda: None, left_seconds=0.0))
+    assert programme.solve(Clock()) > 0
 
 
 @pytest.mark.parametrize("objective", ["weights", "money"])

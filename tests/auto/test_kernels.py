@@ -6,7 +6,9 @@ import shutil
 import subprocess
 import sys
 from itertools import chain
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -17,6 +19,7 @@ from railcharge.solvers import kernels
 from railcharge.solvers.kernels import COMPILER, Compiler
 from railcharge.solvers.options import Clock
 from railcharge.solvers.parameters import Parameters
+from railcharge.solvers.pricing import sweep
 from railcharge.solvers.pricing.just_enough import JustEnoughPricer
 from railcharge.solvers.pricing.label_setting import LabelSettingPricer
 from railcharge.solvers.pricing.sweep import Sweep
@@ -100,6 +103,26 @@ def test_a_compiled_sweep_stops_when_time_is_up():
     assert swept(trips, 8.0, 10**4).cost <= late.cost < math.inf
     with pytest.raises(TimeoutError):
         swept(trips, 8.0, 10**4, clock=Clock(0))
+
+
+@pytest.mark.usefixtures("real_time")
+@pytest.mark.parametrize(
+    ("left_seconds", "fewest", "most"), [(1e6, 1000, 1000), (1, 8, 500), (0, 1, 1)]
+)
+def test_a_sweep_keeps_fewer_labels_only_if_it_would_end_late(
+    monkeypatch, left_seconds, fewest, most
+):
+    """It passes one of its 40 stops between two looks, and so needs ten seconds."""
+    pace = np.array([1000, 0, 0])
+
+    def one_stop_on(running, _seconds):
+        pace[1] += 1
+        return SimpleNamespace(not_done=running if pace[1] < 10 else [])
+
+    monkeypatch.setattr(sweep, "wait", one_stop_on)
+    clock = SimpleNamespace(left_seconds=left_seconds, expired=not left_seconds)
+    Sweep(drawn_route(0), [1] * 4, AT_ONCE)._watch(None, pace, clock, False, compiled=True)
+    assert fewest <= pace[0] <= most
 
 
 @pytest.fixture

@@ -6,11 +6,9 @@ import os
 import socket
 import subprocess
 import sys
-from pathlib import Path
 
 import psutil
 
-from tests.scenarios import ROOT
 from tests.waiting import until
 
 
@@ -68,8 +66,7 @@ class Server:
         """Every solve is a job on one core. It reports its plan, then waits for ``open_gate``."""
         (self.folder / "gate").touch()
         (self.folder / "solves").touch()
-        gate = Path(__file__).parent / "gate"
-        return self.start(PYTHONPATH=os.pathsep.join(map(str, (gate, ROOT))))
+        return self.start(RAILCHARGE_TEST_GATE="1")
 
     def open_gate(self):
         (self.folder / "gate").unlink()

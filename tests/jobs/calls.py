@@ -100,6 +100,18 @@ def square(task):
     return number**2, os.getpid()
 
 
+def with_a_team_forever(folder, report):
+    """Reports the process of its team's worker."""
+    from railcharge.jobs import team
+
+    team.CORES, team._ALONE_SECONDS = 2, 0
+    with team.Team(square, os.getpid) as both:
+        answers = both.answers((number, os.getpid(), folder / "taken") for number in range(2))
+        (worker,) = {process for _, process in answers} - {os.getpid()}
+        report(Progress(str(worker)))
+        time.sleep(600)
+
+
 def square_or_die(task):
     answer = square(task)
     return answer if os.getpid() == task[1] else os._exit(1)

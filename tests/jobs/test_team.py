@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import psutil
 import pytest
@@ -6,11 +7,13 @@ import pytest
 from benchmarks.instances import close_candidates, two_way
 from railcharge import InputError
 from railcharge.analysis.frontier import frontier
+from railcharge.analysis.sensitivity import sweep_input
 from railcharge.analysis.sites import site_values
 from railcharge.jobs import team
+from railcharge.jobs.job import Job
 from railcharge.jobs.team import Team
 from tests.jobs import calls
-from tests.waiting import PATIENCE_SECONDS
+from tests.waiting import PATIENCE_SECONDS, gone, until
 
 
 @pytest.fixture(autouse=True)
@@ -37,6 +40,14 @@ def test_the_task_of_a_worker_that_dies_is_done_here(tmp_path):
     assert answers == [(number**2, os.getpid()) for number in range(6)]
 
 
+def test_a_job_has_a_team_too_and_a_cancel_ends_its_worker(tmp_path):
+    job = Job(partial(calls.with_a_team_forever, tmp_path))
+    until(lambda: job.progress.text.isdigit() or job.finished)
+    worker = psutil.Process(int(job.progress.text))
+    job.cancel()
+    assert until(lambda: gone(worker))
+
+
 def test_a_refusal_reaches_the_caller():
     with Team(calls.refuse, os.getpid) as both, pytest.raises(InputError, match="no such leg"):
         list(both.answers(range(3)))
@@ -48,6 +59,7 @@ def test_answers_do_not_depend_on_who_finds_them(monkeypatch):
     def found():
         corners, (_, values) = frontier(scenario).corners, site_values(scenario)
         plans = [each.plan.unpack() for each in (*corners, *values)]
+        plans += [each.packed.unpack() for each in sweep_input(scenario, "swap_time", [50, 150])]
         return [(plan.objective, plan.bound, plan.trains) for plan in plans]
 
     def by_the_worker(self, tasks):

@@ -25,6 +25,7 @@ from railcharge.model.faults import InputError
 from railcharge.results.study import study_sentence
 from railcharge.solvers.options import Options
 from railcharge.solvers.solve import solve
+from tests.jobs import calls
 from tests.paper.lines import line
 from tests.scenarios import example
 
@@ -111,13 +112,13 @@ def test_a_failed_run_is_a_row_and_is_tried_again(tmp_path, monkeypatch):
 def test_a_study_takes_no_more_than_the_cores_and_can_be_stopped(tmp_path, monkeypatch, how):
     jobs, wanted = [], [True]
 
-    def watched(*arguments):
-        jobs.append(Job(*arguments))
+    def endless(_call, *limits):
+        jobs.append(Job(calls.forever, *limits))
         return jobs[-1]
 
-    monkeypatch.setattr(runner, "Job", watched)
-    slow = StudyDesign(sizes=(60,), instances=CORES, algorithms=("pla",), time_limit=600)
-    study = Study(slow, tmp_path, lambda: wanted[0])
+    monkeypatch.setattr(runner, "Job", endless)
+    design = StudyDesign(sizes=(6,), instances=CORES, algorithms=("pla",))
+    study = Study(design, tmp_path, lambda: wanted[0])
     while len(jobs) < CORES:
         assert not study.wait(0.01)
     study.wait(0.1)

@@ -1,3 +1,4 @@
+import os
 from functools import partial
 
 import pytest
@@ -20,7 +21,7 @@ ME, YOU = ("a", "question"), ("b", "question")
 
 @pytest.fixture(autouse=True)
 def _workers_find_the_calls(monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
 
 
 @pytest.fixture

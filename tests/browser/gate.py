@@ -1,4 +1,4 @@
-"""Python runs this as it starts, in a gated server and its workers: see ``Server.start_gated``."""
+"""A gated server and its workers run this as they start: see ``Server.start_gated``."""
 
 import math
 import os
@@ -33,8 +33,6 @@ def send_every_solve_to_one_core():
     from railcharge.workspace import plans
 
     job.MOST_RUNNING, job.UNSEEN_SECONDS, plans._QUICK_SIZE = 1, math.inf, 0
-    # On a slow machine a test holds a solve for longer than its limit.
-    plans.overrun_seconds = lambda *_: math.inf
 
 
 if "loky.backend.popen_loky_posix" in sys.orig_argv:
