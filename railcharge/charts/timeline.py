@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import plotly.graph_objects as go
@@ -21,8 +21,7 @@ from railcharge.charts.schedules.lanes import (
 )
 from railcharge.charts.schedules.soc import soc_traces, soc_y
 from railcharge.charts.time_axis import time_axis
-from railcharge.model.plan import Plan, TrainPlan
-from railcharge.model.scenario import Scenario
+from railcharge.model.plan import TrainPlan
 from railcharge.model.stops import Stops
 from railcharge.model.trips import Trip
 from railcharge.operations.working import Working, WorkingRun
@@ -36,19 +35,6 @@ _NARROW_PX = 560
 _LETTER_PX, _CLEAR_OF_TITLE_PX = 7, 8
 # Room for the names of the first and last stations.
 _END_ROOM = 0.06
-
-
-def timeline(
-    scenario: Scenario,
-    plan: Plan,
-    trains: Collection[str] | None = None,
-    hours: tuple[float, float] | None = None,
-    width_px: int = palette.WIDTH_PX,
-) -> go.Figure:
-    """That of the runs with these labels, or of all."""
-    working = Working(scenario, plan)
-    runs = [run for run in working.runs if trains is None or run.label in trains]
-    return runs_timeline(working, runs, hours, width_px)
 
 
 def runs_timeline(

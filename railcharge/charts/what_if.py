@@ -63,6 +63,7 @@ def trade_off(
         marker={"color": palette.TROUBLE, "size": 22, "symbol": "circle-open", "line_width": 2},
         hoverinfo="skip",
     )
+    figure.update_traces(cliponaxis=False)
     # Or a few seconds of delay would fill the axis.
     figure.update_yaxes(autorangeoptions_include=_LEAST_AXIS_HOURS if len(corners) == 1 else None)
     return figure.update_layout(xaxis_title=f"Setup cost ({unit})", yaxis_title=delay_title)

@@ -14,6 +14,7 @@ from railcharge.model.ledger import Ledger
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
 from railcharge.model.timetable import DAY_HOURS, buys_equipment
+from railcharge.model.traction import has_traction
 from railcharge.model.wires import all_wires
 from railcharge.operations.working import Working
 from railcharge.results.assumptions import assumptions, premises
@@ -141,12 +142,14 @@ def _built_stations(scenario: Scenario, plan: Plan) -> Iterator[Section]:
     delay_hours = delay_by_station(plan, runs)
     use = built_stations(scenario, plan)
     cost = "Site cost" if buys_equipment(scenario) else "Setup cost"
+    # A train's battery locomotives are served as one.
+    served = "Consists" if has_traction(scenario) else "Batteries"
     frame = {
         "Station": use["station"],
         f"{cost} ({scenario.settings.cost_unit})": use["cost"],
         "Trains served": use["trains"],
-        "Batteries charged": use["charges"],
-        "Batteries swapped": use["swaps"],
+        f"{served} charged": use["charges"],
+        f"{served} swapped": use["swaps"],
         "Energy given (MWh)": use["energy_kwh"] / 1000,
         "Delay, one run (h)": use["delay_hours"],
         "Delay, all runs (h)": use["station"].map(delay_hours),
@@ -154,13 +157,13 @@ def _built_stations(scenario: Scenario, plan: Plan) -> Iterator[Section]:
     if set(runs.values()) == {1}:
         del frame["Delay, one run (h)"]
     lead = (
-        "Batteries and energy are for one run of every train. The delays for all runs add up to "
+        f"{served} and energy are for one run of every train. The delays for all runs add up to "
         "the plan's."
     )
     if plan.period_hours:
         frame.pop("Delay, one run (h)", None)
         frame["Delay a day (h)"] = frame.pop("Delay, all runs (h)")
-        lead = "Batteries and energy are for one period. The delays add up to the plan's."
+        lead = f"{served} and energy are for one period. The delays add up to the plan's."
     if plan.in_money and any(each.origin for each in Ledger(scenario, plan).accounts.values()):
         lead += f" What an origin gives before trains set out is under “{EQUIPMENT}”."
     yield Section("Built stations", lead, pd.DataFrame(frame))

@@ -42,7 +42,7 @@ def _on_the_way(outages: Sequence[Outage], trains: int) -> str:
         text = f"At {len(critical)} of the {len(outages)} {tried} tried, a failure strands a train."
         if trains > 1:
             strands = agreeing(worst, "strands", "each strand")
-            text += f" The worst, {_names(worst)}, {strands} {stranded} of the {trains}."
+            text += f" The worst, {_names(worst)}, {strands} {stranded} of the {trains} trains."
         return text
     worst = leaders(outages, _extra_hours, decimals=2)
     if not round(_extra_hours(worst[0]), 2) and any(outage.extra_litres for outage in outages):

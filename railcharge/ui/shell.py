@@ -25,7 +25,7 @@ button[aria-label="Download as CSV"] {display: none}
 @media (min-width: 1000px) {[data-testid="stMainBlockContainer"] {padding-inline: 2.5rem}}
 [data-testid="stDownloadButton"]:has(button:disabled)::after {
   content: "Making the file. A large one can take a minute."; display: block; font-size: .87rem}
-[data-testid="stTable"] td:first-child {min-width: 5.5rem}
+[data-testid="stHorizontalBlock"]:has(> div > .stMetric) {row-gap: .25rem}
 @media (max-width: 640px) {[data-testid="stTable"] table {min-width: 52rem}}
 .st-key-pages {gap: .35rem}
 .st-key-pages [data-testid="stCaptionContainer"] {margin: .4rem 0 0}

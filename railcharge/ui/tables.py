@@ -18,14 +18,14 @@ _MOST_ROWS_UNSCROLLED, _SCROLLING_TABLE_PX = 15, 480
 _MOST_ROWS_WRAPPED, _MOST_ROWS_MEASURED, _MOST_PIECES = 60, 1_000, 3
 _LAPTOP_PX, _TICKS_PX = 900, 34
 _LETTER_PX, _PADDING_PX, _LINE_PX = 6.3, 20, 19
-_MOST_LINES = 8
+_MOST_LINES, _MOST_LETTERS_UNWRAPPED = 8, 14
 # A grid wraps its text only in rows of more than 4 rem.
 _LEAST_WRAPPING_ROW_PX = 61
 
 
 def show_frame(table: pd.DataFrame, number_format: str = "%,.2f", pick: str = "") -> list[int]:
     """Given a key to ``pick`` by, a row can be ticked, and its place is returned."""
-    table = table_in_units(state.scenario(), table)
+    table = _thousands_whole(table_in_units(state.scenario(), table))
     if not pick and is_too_wide(table) and len(table) <= _MOST_ROWS_WRAPPED:
         _show_wrapped(table)
         return []
@@ -51,6 +51,13 @@ def show_frame(table: pd.DataFrame, number_format: str = "%,.2f", pick: str = ""
         selection_mode="single-row",
     )
     return shown["selection"]["rows"] if pick else []
+
+
+def _thousands_whole(table: pd.DataFrame) -> pd.DataFrame:
+    """A column whose every figure has four digits needs no decimals."""
+    floats = table.select_dtypes("float")
+    large = [name for name, own in floats.items() if own.abs().dropna().between(1e3, 1e15).all()]
+    return table.round(dict.fromkeys(large, 0)).astype(dict.fromkeys(large, "Int64"))
 
 
 def without_minus_zero(table: pd.DataFrame, number_format: str) -> pd.DataFrame:
@@ -108,4 +115,9 @@ def _widths_px(table: pd.DataFrame) -> dict[str, int]:
 def _show_wrapped(table: pd.DataFrame) -> None:
     """Its cells are read as Markdown."""
     headed = table.rename(columns=lambda name: plain(str(name)))
-    st.table(headed.style.format(lambda value: plain(cell_text(value)) or " "), hide_index=True)
+    cells = headed.style.format(lambda value: plain(cell_text(value)) or " ")
+    st.table(cells.map(_wrapping), hide_index=True)
+
+
+def _wrapping(value: object) -> str:
+    return "white-space: nowrap" * (len(cell_text(value)) <= _MOST_LETTERS_UNWRAPPED)

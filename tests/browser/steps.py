@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from railcharge.ui.contents import PAGES
 
 _ROW_PX, _HEADER_PX = 32, 35
-_CELL_EDITOR = "#portal input, #portal textarea"
+CELL_EDITOR = "#portal input, #portal textarea"
 _TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 # Not async: Playwright takes a promise for true, and would not ask again.
 _IS_DRAWN = """() => document.querySelector('[data-test-script-state="notRunning"] h1')
@@ -122,11 +122,11 @@ def delete_row(page, table, row):
 def type_cell(page, text, then="Enter"):
     """Types over the selected cell, and does not wait for the server."""
     page.keyboard.press(text[0])
-    expect(page.locator(_CELL_EDITOR)).to_be_focused()
+    expect(page.locator(CELL_EDITOR)).to_be_focused()
     page.keyboard.type(text[1:])
-    expect(page.locator(_CELL_EDITOR)).to_have_value(text)
+    expect(page.locator(CELL_EDITOR)).to_have_value(text)
     page.keyboard.press(then)
-    expect(page.locator(_CELL_EDITOR)).to_have_count(0)
+    expect(page.locator(CELL_EDITOR)).to_have_count(0)
 
 
 def set_cell(page, table, row, column, text):
@@ -155,6 +155,12 @@ def open_tab(page, title, table):
     page.get_by_role("tab", name=title).click()
     if table:
         expect(grid(page, table)).to_be_visible()
+    settle(page)
+
+
+def show_columns(page, topic):
+    page.get_by_role("radio", name=topic, exact=True).click()
+    expect(page.locator(f'[class*="-{topic.replace(" ", "-")}-"] canvas').first).to_be_visible()
     settle(page)
 
 

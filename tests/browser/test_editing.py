@@ -3,13 +3,15 @@
 import pytest
 from playwright.sync_api import expect
 
+from railcharge.editing.draft import draft_of
+from railcharge.editing.topics import TOPICS, fields_by_topic
 from railcharge.files.examples import load_example
 from tests.browser import steps
 from tests.browser.steps import go_to, open_tab, press_button, see, set_cell
 from tests.scenarios import example, stored
 
 INLAND = stored("tests/workspace/inland.json")
-KM, COST, WAIT, BATTERY_SIZE, ORIGIN, VIA = 2, 3, 6, 3, 7, 8
+KM, COST, WAIT, BATTERY_SIZE, ORIGIN, VIA = 2, 3, 6, 3, 2, 3
 
 
 @pytest.fixture
@@ -36,8 +38,47 @@ def test_a_train_whose_end_is_deleted_is_a_fault_until_it_is_typed_in_again(site
     assert waits(site.saved()["Inland"]) == waits(INLAND)
 
 
+@pytest.mark.parametrize(
+    ("role", "name", "entered"),
+    [
+        ("tab", "Trains", True),
+        ("tab", "Trains", False),
+        ("radio", "Map", True),
+        ("link", "Plan", True),
+    ],
+)
+def test_an_edit_outlasts_a_click_elsewhere_that_comes_at_once(site, inland, role, name, entered):
+    box = inland.get_by_role(role, name=name, exact=True).bounding_box()
+    steps.select_cell(inland, "stations", 2, COST)
+    inland.keyboard.press("7")
+    expect(inland.locator(steps.CELL_EDITOR)).to_have_value("7")
+    if entered:
+        inland.keyboard.press("Enter")
+    inland.mouse.click(box["x"] + 20, box["y"] + 10)
+    expect(inland.locator('[class*="st-key-stations-0-Site"]')).to_have_count(0)
+    steps.settle(inland)
+    assert site.saved()["Inland"].stations[2].cost == 7
+
+
+@pytest.mark.parametrize("title", ["The paper's example", "Melbourne to Brisbane"])
+def test_each_topic_of_the_editors_fits_a_laptop(site, title):
+    site.save(scenario := load_example(title))
+    page = site.open("route")
+    page.set_viewport_size({"width": 1280, "height": 768})
+    for table in TOPICS:
+        open_tab(page, table.capitalize(), table)
+        *topics, _ = fields_by_topic(draft_of(scenario), table, every_field=False)
+        for topic in topics:
+            steps.show_columns(page, topic)
+            spare_px = page.locator(f'[class*="st-key-{table}-"] .dvn-scroller').evaluate(
+                "each => each.clientWidth - each.scrollWidth"
+            )
+            assert spare_px >= 0, topic
+
+
 def test_a_via_is_not_moved_when_its_station_is_deleted(site, inland):
     open_tab(inland, "Trains", "trains")
+    steps.show_columns(inland, "Route and times")
     set_cell(inland, "trains", 0, VIA, "dingo")
     see(inland, "Changed Via of Coal from empty to “Dingo”")
     open_tab(inland, "Stations", "stations")
@@ -53,6 +94,7 @@ def test_waits_outlast_a_new_order_and_a_wrong_origin(site, inland):
     assert site.saved()["Inland"].stations[3].name == "Dingo"
     assert waits(site.saved()["Inland"]) == waits(INLAND)
     open_tab(inland, "Trains", "trains")
+    steps.show_columns(inland, "Route and times")
     set_cell(inland, "trains", 0, ORIGIN, "Anakie")
     see(inland, "Set aside, until the train runs there again, 4 planned waits")
     set_cell(inland, "trains", 0, ORIGIN, "Port Alma")

@@ -3,9 +3,9 @@ from pytest import approx
 
 from railcharge.analysis.generator import generate
 from railcharge.charts.schedules.charge_curves import charge_curve
-from railcharge.charts.timeline import timeline
 from railcharge.model.decisions import Service
 from railcharge.model.trips import build_problem
+from tests.charts.timelines import timeline
 
 
 @pytest.fixture

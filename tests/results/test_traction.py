@@ -140,3 +140,16 @@ def test_litres_are_gallons_in_us_units():
     assert book["Traction"]["Diesel, one run (gal)"][0] == 97
     assert book["Timetable"]["Diesel (gal)"].sum() == approx(96.86, abs=0.01)
     assert " L " not in " ".join(line for s in sections(us, plan, "page") for line in s.lines)
+
+
+def test_the_timeline_charges_at_the_power_that_the_plan_allows():
+    """It reaches B with 1,000 of its 7,000 kWh, and takes 1,750 kW for two hours."""
+    scenario = level(DIESELS, MIXED)
+    service = Service({0: 2.0}, chargers=1, kw={0: 1750})
+    plan = planned(scenario, MIXED, {2: 1500 * 0.88}, {1: service})
+    working = Working(scenario, plan)
+    (charge,) = (
+        p for p in charge_curve(working.runs[0].trip, plan.trains[0], 0) if p.kind == "charge"
+    )
+    assert charge.points[-1][1] == approx(4500 / 7000)
+    assert railcharge.tables(scenario, plan)["Built stations"]["Consists charged"].tolist() == [1]

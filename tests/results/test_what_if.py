@@ -41,7 +41,9 @@ def test_the_nearest_miss_is_told_in_money_and_hours_and_names_a_tie():
 
 def test_every_headline_names_all_that_tie():
     outages = [Outage(name, ["T"] * n, {}, True) for name, n in (("B", 2), ("C", 1), ("D", 2))]
-    assert outage_sentence(outages, 3).endswith("The worst, B and D, each strand 2 of the 3.")
+    assert outage_sentence(outages, 3).endswith(
+        "The worst, B and D, each strand 2 of the 3 trains."
+    )
     margins = [Margin(name, share, None, True) for name, share in (("T", 0.1), ("U", 0.10001))]
     assert margin_sentence(margins).startswith("T and U have the least to spare: 10.0%")
     twins = line([3, 3, 3])

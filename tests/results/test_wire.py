@@ -8,7 +8,6 @@ from pytest import approx
 import railcharge
 from railcharge.analysis.site_load import load_over_time
 from railcharge.charts.route_map import route_map
-from railcharge.charts.timeline import timeline
 from railcharge.files.geojson import plan_geojson
 from railcharge.model.validate import validate
 from railcharge.results.assumptions import assumptions
@@ -16,6 +15,7 @@ from railcharge.results.export import plan_file
 from railcharge.results.plan import plan_frames
 from railcharge.results.schedules import consist_table
 from tests.auto.extended_cases import shuttle, wire_or_station
+from tests.charts.timelines import timeline
 
 
 def solved(data):

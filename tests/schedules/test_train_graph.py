@@ -2,13 +2,13 @@
 
 from pytest import approx
 
-from railcharge.charts.timeline import timeline
 from railcharge.charts.train_graph.figure import train_graph
 from railcharge.files.examples import load_example
 from railcharge.model.trips import build_problem
 from railcharge.model.validate import validate
 from railcharge.operations.corridors import corridors
 from railcharge.operations.working import Working
+from tests.charts.timelines import timeline
 from tests.scenarios import example
 from tests.schedules.corridor import TRAINS
 from tests.schedules.test_sheets import planned

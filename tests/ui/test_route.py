@@ -7,6 +7,8 @@ import streamlit as st
 
 from railcharge.analysis.generator import generate
 from railcharge.editing.new_line import even_line
+from railcharge.editing.topics import TOPICS
+from railcharge.model.tables import COLUMNS
 from railcharge.ui import visitor
 from railcharge.workspace import store
 from tests.ui.apps import document, fill, find, opened, press, run, said
@@ -48,6 +50,10 @@ def scenario(app):
 def show(app, tab):
     app.session_state[app.session_state["tab"].controls["editor"].key] = tab
     return run(app)
+
+
+def on_routes(app):
+    return run(show(app, "Trains").pills[0].set_value("Route and times"))
 
 
 def editor(app, name):
@@ -111,7 +117,7 @@ def test_edits_in_two_tables_both_hold_and_undo_takes_back_the_last(app):
 
 def test_wrong_cells_are_kept_listed_and_not_used(app):
     edit(app, "stations", {1: {"cost": -5}})
-    edit(app, "trains", {0: {"via": "Site 3"}})
+    edit(on_routes(app), "trains", {0: {"via": "Site 3"}})
     for each in (app, visit()):
         assert "Stations › Site 1 › Setup cost (million)" in said(each.error)
         assert "Trains › Train 1 › Via: there is no station “Site 3”" in said(each.error)
@@ -122,10 +128,16 @@ def test_wrong_cells_are_kept_listed_and_not_used(app):
 
 
 def test_a_wait_off_a_trains_route_is_pointed_out(app):
-    edit(app, "trains", {0: {"destination": "Site 2"}})
+    edit(on_routes(app), "trains", {0: {"destination": "Site 2"}})
     edit(app, "waits", {0: {"train 0": -1}, 1: {"train 0": 2}})
     assert "does not count" in said(app.warning)
     assert "Waiting times › Train 1, Start – Site 1 ›" in said(app.error)
+
+
+@pytest.mark.parametrize("table", TOPICS)
+def test_each_column_is_under_one_topic(table):
+    fields = " ".join(TOPICS[table].values()).split()
+    assert sorted(["name", *fields]) == sorted(COLUMNS[table])
 
 
 def test_a_setting_is_saved_and_follows_undo(app):

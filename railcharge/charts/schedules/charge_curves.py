@@ -34,7 +34,7 @@ def charge_curve(trip: Trip, train: TrainPlan, battery: int) -> list[CurvePart]:
             pieces.append(_hilly_run(trip, visit, before, here, battery))
         else:
             pieces.append(_run(visit, before, here, battery))
-        pieces += _service(visit, here, battery)
+        pieces += _service(visit, here, battery, trip.train.battery_kwh)
     if trip.repeats:
         last = train.stops[-1]
         pieces.append(CurvePart("run", [(last.depart, last.batteries[battery].soc_depart)]))
@@ -79,13 +79,15 @@ def _hilly_run(
     return CurvePart("run", [*points[::stride], (here.arrive, here.batteries[battery].soc_arrive)])
 
 
-def _service(visit: Visit, planned: TrainStop, battery: int) -> Iterator[CurvePart]:
+def _service(
+    visit: Visit, planned: TrainStop, battery: int, battery_kwh: float
+) -> Iterator[CurvePart]:
     done = planned.batteries[battery]
     if done.action == "swap":
         hour = planned.start_of(done) + done.hours
         yield CurvePart("swap", [(hour, done.soc_arrive), (hour, done.soc_depart)])
     elif done.action == "charge":
-        curve = visit.equipment.curve(done.chargers)
+        curve = visit.equipment.curve(done.chargers, done.kw / battery_kwh if done.kw else None)
         steps = min(_STEPS_A_CHARGE, 1 + math.ceil(10 * curve[0] * done.hours))
         start = visit.charge_start_hour(planned.start_of(done))
         times = (done.hours * step / steps for step in range(steps + 1))

@@ -23,7 +23,7 @@ def show_train_graph(working: Working, corridors: list[Corridor], likely_px: int
         return
     st.subheader(GRAPH, anchor=False)
     # The chart comes before its controls, so that it starts on the first screen.
-    chart = st.container(gap=None)
+    chart = st.container(gap="xsmall")
     with st.container(horizontal=True):
         by_title, corridor = {each.title: each for each in corridors}, corridors[0]
         if len(corridors) > 1:

@@ -23,6 +23,26 @@ if (!window.railchargeEditors) {{
       event.preventDefault()
     }}
   }})
+  // A grid reports an edit 150 ms later, and not at all if it is left before. So leaving waits.
+  const REPORTED_MS = 300
+  const LEAVING = '[role="tab"], [data-testid="stButtonGroup"] button, a[href]'
+  let editedAt = 0, held = null
+  listen("keydown", event => {{
+    if (event.target.closest('.gdg-clip-region, [data-testid="stDataFrame"]')) editedAt = Date.now()
+  }})
+  listen("pointerdown", event => {{
+    const isEditing = document.querySelector("#portal .gdg-clip-region")
+    held = (isEditing || Date.now() - editedAt < GRID_AT_REST_MS) && event.target.closest(LEAVING)
+  }})
+  for (const kind of ["pointerdown", "mousedown", "click"]) listen(kind, event => {{
+    if (!held || !event.isTrusted) return
+    event.stopPropagation()
+    event.preventDefault()
+    if (kind !== "click") return
+    const pressed = held
+    held = null
+    setTimeout(() => pressed.click(), REPORTED_MS)
+  }})
   const isTyping = () =>
     document.querySelector('#portal .gdg-clip-region, [data-testid="stPopoverBody"] input:focus')
     || (document.hasFocus() && document.activeElement.closest('[data-testid="stDataFrame"]')

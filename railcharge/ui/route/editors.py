@@ -9,6 +9,7 @@ import streamlit as st
 from railcharge.editing.draft import SET_ASIDE, Draft, editor_text, names, row_label, shown_columns
 from railcharge.editing.idle import CHARGING_FIELDS, has_any, has_masses, is_in_money, unused_fields
 from railcharge.editing.tables import Edits, edit_table
+from railcharge.editing.topics import ALL, fields_by_topic
 from railcharge.editing.track import (
     is_out_of_order,
     link_the_line,
@@ -49,7 +50,7 @@ from railcharge.workspace.document import Document
 from railcharge.workspace.workspace import Command, Workspace
 
 _ROWS_HELP = "Tick a row and press Delete to remove it."
-_ALL = "All inputs"
+_ALL_INPUTS = "All inputs"
 _MOST_OFFERS = 3
 _POINTS_IN_VIEW = 1_000
 TARIFF_HINT = (
@@ -109,13 +110,13 @@ def all_inputs_toggle() -> None:
             "Also the tabs and columns that this scenario does not use: charging, the track's "
             "profile, wire, locomotives, loops, crews, a timetable, prices and budgets."
         )
-        st.toggle(_ALL, on, key=key, help=about)
+        st.toggle(_ALL_INPUTS, on, key=key, help=about)
 
-    choice(_ALL, False, draw)
+    choice(_ALL_INPUTS, False, draw)
 
 
 def _shows_all() -> bool:
-    return chosen(_ALL, False)
+    return chosen(_ALL_INPUTS, False)
 
 
 def _unused() -> set[str]:
@@ -152,13 +153,26 @@ def show_table_editor(
             st.selectbox(label, starts, starts.index(start), lambda n: f"{n + 1:,}", key, width=200)
 
         first_row = choice(f"first of {table.name}", 0, pages, starts.__contains__)
-    view = partial(rows_view, table.name, first_row, _shows_all())
-    sheet = show_sheet(f"{table.name}-{first_row}{layout}{'-all' * _shows_all()}", view)
+    topics = fields_by_topic(drawn_draft(), table.name, _shows_all())
+    topic = _chosen_topic(table, list(topics))
+    view = partial(rows_view, table.name, first_row, topics[topic])
+    sheet = show_sheet(f"{table.name}-{first_row}{layout}-{topic}{'-all' * _shows_all()}", view)
     with st.container(horizontal=True, vertical_alignment="center"):
-        add_row_popover(table, list(sheet.view.columns))
+        add_row_popover(table, topics[ALL])
         if beside:
             beside(sheet)
         st.caption(state.units().words(f"{about or table.help} {_ROWS_HELP}"))
+
+
+def _chosen_topic(table: Table, titles: list[str]) -> str:
+    def draw(title: str, key: str) -> None:
+        st.pills(
+            "Columns", titles, default=title, required=True, key=key, label_visibility="collapsed"
+        )
+
+    if titles == [ALL]:
+        return ALL
+    return choice(f"columns of {table.name}", titles[0], draw, titles.__contains__)
 
 
 def _stations() -> None:
@@ -291,19 +305,20 @@ def _links() -> None:
 def _legs() -> None:
     if not (trains := names(drawn_draft(), "trains")):
         return
-    picker, table = st.columns([1, 4])
+    picker = st.container(horizontal=True, vertical_alignment="bottom")
     train = choice(
         "train of legs",
         trains[0],
-        lambda value, key: picker.selectbox("Train", trains, trains.index(value), key=key),
+        lambda value, key: picker.selectbox(
+            "Train", trains, trains.index(value), key=key, width=260
+        ),
         trains.__contains__,
     )
     picker.caption(
         "An empty cell is worked out from the leg's length. Fill in what you know better, such "
         "as the energy of a climb."
     )
-    with table:
-        show_sheet(f"legs-{trains.index(train)}", partial(legs_view, train))
+    show_sheet(f"legs-{trains.index(train)}", partial(legs_view, train))
     _show_set_aside()
 
 

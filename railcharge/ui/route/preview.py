@@ -18,6 +18,7 @@ from railcharge.ui.current import current_plan
 from railcharge.ui.route.faults import show_faults
 from railcharge.ui.shell import is_dark
 from railcharge.ui.tab import this_tab
+from railcharge.ui.tables import show_frame
 from railcharge.ui.text import plain
 from railcharge.workspace.document import Document
 from railcharge.workspace.plans import Solved
@@ -91,7 +92,7 @@ def _show_ranges(scenario: Scenario) -> None:
         {
             "Train": each.train,
             "Crosses it": "Yes" if round(each.share_needed, 9) <= 1 else "No",
-            "Charge needed": 100 * each.share_needed,
+            "Charge needed (%)": 100 * each.share_needed,
             "Longest gap": f"{each.start} – {each.end}",
             "Gap (km)": each.gap_km,
             "Range (km)": each.range_km,
@@ -101,17 +102,7 @@ def _show_ranges(scenario: Scenario) -> None:
         for each in sorted(found, key=lambda each: -round(each.share_needed, 9))
     ]
     frame = table_in_units(scenario, pd.DataFrame(rows).dropna(axis="columns", how="all"))
-    # Widths are set so that all fit a laptop's screen, whichever scenario was shown first.
-    figure = st.column_config.NumberColumn(format="%,.0f", width=88)
-    columns = dict.fromkeys(map(str, frame.select_dtypes("number")), figure) | {
-        "Train": st.column_config.TextColumn(width=240 if has_traction(scenario) else 145),
-        "Crosses it": st.column_config.TextColumn(width=72),
-        "Charge needed": st.column_config.ProgressColumn(
-            format="%.0f%%", max_value=100, width=105, color="gray"
-        ),
-        "Longest gap": st.column_config.TextColumn(width=170),
-    }
-    st.dataframe(frame, key="ranges", column_config=columns, hide_index=True, placeholder="")
+    show_frame(frame.round().astype(dict.fromkeys(frame.select_dtypes("number"), "Int64")))
     st.caption(
         "The gap between sites that takes the most energy, for a train that sets out full, "
         "with every allowed site built." + _OF_TRACTION * has_traction(scenario)

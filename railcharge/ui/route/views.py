@@ -1,13 +1,13 @@
 """Each part of a draft as an editor's table, titled and explained by the scenario's fields."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from railcharge.editing.draft import Draft, editor_text, read_cells, rows_of, shown_columns
 from railcharge.editing.grid import Texts
-from railcharge.editing.idle import idle_cells, unused_fields
+from railcharge.editing.idle import idle_cells
 from railcharge.editing.legs import by_key, set_legs
 from railcharge.editing.outline import journeys
 from railcharge.editing.waits import Call, WaitGrid
@@ -20,44 +20,17 @@ from railcharge.ui.tables import column_px
 ROWS_AT_ONCE = 5_000
 _WIDEST_NAME_PX, _ROOMY_NAME = 220, "A new station"
 _WIDEST_TRACTION_PX, _ROOMY_TRACTION = 420, "2 Diesel + 1 Battery or 3-5 Battery"
-# What most planners fill in comes first, so that it shows without scrolling.
-_FIRST = {
-    "stations": ("name", "km", "cost", "chargers", "spares", "wait_hours", "status"),
-    "trains": (
-        "name",
-        "traction",
-        "traction_today",
-        "trailing_tonnes",
-        "return_trailing_tonnes",
-        "batteries",
-        "battery_kwh",
-        "tonnes",
-        "return_tonnes",
-        "power_kw",
-        "kwh_per_km",
-        "speed_kmh",
-        "origin",
-        "via",
-        "destination",
-    ),
-    "wires": ("name", "from", "to", "cost"),
-}
 
 
-def rows_view(table: str, first_row: int, every_field: bool, draft: Draft) -> TableView:
-    """Any table of rows, with the defaults that apply written out and no idle column."""
+def rows_view(table: str, first_row: int, fields: Sequence[str], draft: Draft) -> TableView:
+    """Any table of rows, with the defaults that apply written out."""
     shown = rows_of(draft, table)[first_row : first_row + ROWS_AT_ONCE]
-    idle = [idle_cells(draft, table, row) for row in shown or [{}]]
-    period, first = draft["settings"].get("period_hours"), _FIRST.get(table, ())
-    if period and table == "trains":
-        first = ("name", "timetable", *first)
-    unused = set() if every_field else unused_fields(draft, table)
-    fields = [name for name in dict.fromkeys((*first, *COLUMNS[table])) if name not in unused]
-    own = shown_columns(draft, table)
-    columns = [own[name] for name in fields if not all(name in each for each in idle)]
+    idle = (idle_cells(draft, table, row) for row in shown)
+    period, own = draft["settings"].get("period_hours"), shown_columns(draft, table)
+    columns = [own[name] for name in fields]
     rows = [
         {c.name: "" if c.name in blank else editor_text(row, c, period) for c in columns}
-        for row, blank in zip(shown, idle, strict=False)
+        for row, blank in zip(shown, idle, strict=True)
     ]
     config = {column.name: _config(column) for column in columns}
     if "name" in config:

@@ -42,7 +42,7 @@ def show_late_trains() -> None:
             return
         found = results[tried.index(late_hours)]
         answer(lateness_sentence(found, solved.plan))
-    if found.total_added_hours:
+    if round(found.total_added_hours, 2):
         show_chart(lateness_figure(found), "lateness")
     if why := why_later_loses_less(results):
         st.info(why)
