@@ -1,5 +1,6 @@
 """Made maps and terrain. Positions are km east and north of 22° S, 118° E."""
 
+from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
@@ -62,3 +63,11 @@ def geotiff(height, north_km, *, pixel_m=30, unit=None):
             raster.write(heights.astype("float32"), 1)
             raster.units = [unit or "m"]
         return Source("ground.tif", memory.read())
+
+
+if __name__ == "__main__":
+    # For .ci/check-wheel: a climb too long for a train that does not stop.
+    places = point("Port", 0, 0), point("Ridge", 0, 400), point("Mine", 0, 800)
+    track = osm([rail(*((0, km) for km in range(0, 801, 5)))], places)
+    for source in track, geotiff(lambda km: 100 + km / 2, 800, pixel_m=300):
+        Path(source.name).write_bytes(source.data)
