@@ -10,6 +10,7 @@ from railcharge.analysis.frontier import Corner
 from railcharge.analysis.resilience import Margin
 from railcharge.analysis.sensitivity import INPUTS, SweepPoint, plan_changes
 from railcharge.charts import palette
+from railcharge.charts.labels import label
 from railcharge.charts.maps.sites import Category
 from railcharge.charts.palette import escape, new_figure
 from railcharge.charts.route_map import route_map
@@ -18,6 +19,7 @@ from railcharge.model.facilities import standing
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
 from railcharge.model.units import METRIC, Units
+from railcharge.operations.lateness import Lateness
 
 _KEPT = Category("Built in both", palette.BUILT)
 _GAINED = Category("Gained", palette.CHARGE, "triangle-up", 17)
@@ -201,3 +203,18 @@ def train_delays(plans: Mapping[str, Plan]) -> go.Figure:
     figure.update_yaxes(type="category", autorange="reversed", showgrid=False)
     figure.update_xaxes(title_text="Delay a run (h)", hoverformat=".2f", rangemode="nonnegative")
     return figure.update_layout(legend=palette.LEGEND_IN_CORNER, margin_t=16 + 20 * len(plans))
+
+
+def lateness_figure(found: Lateness) -> go.Figure:
+    stations = sorted(found.added_hours, key=found.added_hours.__getitem__)[-20:]
+    figure = palette.new_figure(120 + 24 * len(stations))
+    figure.add_bar(
+        x=[found.added_hours[station] for station in stations],
+        y=list(range(len(stations))),
+        orientation="h",
+        marker_color=palette.DELAY,
+        hovertemplate="%{x:,.2f} h<extra></extra>",
+    )
+    names = [label(station) for station in stations]
+    figure.update_yaxes(tickvals=list(range(len(stations))), ticktext=names, showgrid=False)
+    return figure.update_xaxes(title_text="Delay added in a period (h)", rangemode="nonnegative")

@@ -18,9 +18,8 @@ from railcharge.model.plan import Plan
 from railcharge.model.records.money import SETUP_COST
 from railcharge.model.scenario import Economics, Scenario
 from railcharge.model.tables import COLUMNS
-from railcharge.model.traction import as_planned, has_traction
 from railcharge.model.units import Units
-from railcharge.results.fleet import bought_and_freed, locomotives_added, locomotives_section
+from railcharge.results.fleet import locomotives_section
 from railcharge.results.prices import (
     CASH_FLOW,
     assumption_sections,
@@ -212,8 +211,6 @@ def what_weights_lose(scenario: Scenario, weighted: Plan, for_money: Plan) -> st
 def _notes(scenario: Scenario, plan: Plan, case: BusinessCase) -> Iterator[str]:
     if not plan.in_money:
         yield BY_WEIGHTS
-    if has_traction(scenario):
-        yield bought_and_freed(locomotives_added(as_planned(scenario, plan), case.operation))
     added = [n for n in ledger_in_money(scenario, plan).accounts if n not in plan.stations]
     if added:
         yield f"Capital includes {listed(added)}, where trains charge before they set out."

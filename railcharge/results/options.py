@@ -40,6 +40,7 @@ TITLES: dict[OptionName, str] = {
     "best": "Best",
 }
 _WELL_SHORT = 0.01
+_LOW_AND_HIGH = "Eight times in ten, the NPV is between its low and its high."
 
 
 def meaning(table: OptionTable, name: OptionName) -> str:
@@ -121,12 +122,14 @@ def buys(scenario: Scenario, row: Option) -> str:
     operation = row.case.operation
     added: Counter[str] = +locomotives_added(row.appraisal.scenario, operation)
     mwh = sum(train.sets * train.kwh_per_set for train in operation.trains) / 1000
-    bought = [f"{count:,} × {name}" for name, count in added.items()]
-    bought += [f"{mwh:,.{0 if mwh >= 100 else 1}f} MWh of batteries"] * bool(mwh)
+    locomotives = joined([f"{count:,} × {name}" for name, count in added.items()])
+    batteries = f"{mwh:,.{0 if mwh >= 100 else 1}f} MWh of batteries" * bool(mwh)
+    both = f"{locomotives}, with {batteries} in all"
+    bought = both if locomotives and batteries else locomotives or batteries or "Nothing"
     sets = counted(sum(train.sets for train in operation.trains), "train set")
     left = len(scenario.trains) - len(row.trains)
     stay = f"; {counted(left, 'train stays', 'trains stay')} diesel" * bool(left)
-    return f"{joined(bought) or 'Nothing'}, for {sets}{stay}"
+    return f"{bought}, for {sets}{stay}"
 
 
 def risk_text(table: OptionTable, row: Option) -> str:
@@ -210,8 +213,7 @@ def options_sections(table: OptionTable) -> list[Section]:
     lines = [*meanings[1:], *options_notes(table)]
     doubts = ((TITLES[name], doubt(table, row)) for name, row in table.rows.items())
     lines += (f"{title}. {said}" for title, said in doubts if said)
-    if scenario.ranges:
-        lines.append("Eight times in ten, the NPV is between its low and its high.")
+    lines += [_LOW_AND_HIGH] * bool(scenario.ranges)
     return [
         Section(TITLE, "", options_frame(table), chart, lines, part="Recommendation"),
         *caution_sections(cautions),
@@ -235,5 +237,6 @@ def options_in_terminal(every: list[Section]) -> list[Section]:
 def options_in_report(table: OptionTable) -> Iterator[Section]:
     """The report's first page has the table."""
     whole = options_sections(table)[0]
-    yield Section("The options compared", options_certainty(table), None, whole.figure, whole.lines)
+    lines = [line for line in whole.lines if line != _LOW_AND_HIGH]
+    yield Section("The options compared", options_certainty(table), None, whole.figure, lines)
     yield trains_section(table)

@@ -56,6 +56,13 @@ def cell_text(value: Any) -> str:
     return f"{value:z,.2f}" if isinstance(value, float) else str(value)
 
 
+def thousands_whole(table: pd.DataFrame) -> pd.DataFrame:
+    """A column whose every figure has four digits needs no decimals."""
+    floats = table.select_dtypes("float")
+    large = [name for name, own in floats.items() if own.abs().dropna().between(1e3, 1e15).all()]
+    return table.round(dict.fromkeys(large, 0)).astype(dict.fromkeys(large, "Int64"))
+
+
 def with_times_as_text(frame: pd.DataFrame) -> pd.DataFrame:
     """Only a workbook has cells for clock times. Where a column of them has none, it is empty."""
     shown = frame.copy()

@@ -218,12 +218,13 @@ def _charges(run: WorkingRun, stop: TrainStop, brief: bool) -> _Row:
 
 
 def _job_cells(working: Working, job: BatteryJob) -> _Row:
-    times, lap_hours = working.times, working.lap_hours(job)
+    times, lap_hours, kw = working.times, working.lap_hours(job), job.battery.kw
     return {
         "Consist": job.consist,
         "Unit": f"{job.noun.capitalize()} {job.unit}",
         f"Plug in or lift off{times.unit}": times.cell(job.start, lap_hours),
         f"Unplug or lift on{times.unit}": times.cell(job.end, lap_hours),
+        **({"At most (kW)": round(kw / (job.battery.chargers or 1))} if kw else {}),
         "Energy (kWh)": round(job.energy_kwh),
         f"Free again{times.unit}": times.cell(job.free, lap_hours),
     }

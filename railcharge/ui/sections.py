@@ -1,10 +1,11 @@
-"""A plan's sections on a page."""
+"""A result's sections on a page."""
 
 import streamlit as st
 
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
 from railcharge.results.plan import sections
+from railcharge.results.prices import CASH_FLOW
 from railcharge.results.section import Section
 from railcharge.ui.charts import show_chart
 from railcharge.ui.tables import show_frame
@@ -30,12 +31,16 @@ def show_sections(scenario: Scenario, plan: Plan) -> None:
 
 
 def show_section(section: Section) -> None:
+    """Where a chart says the same as the table, the table is folded away."""
     st.subheader(plain(section.subtitle or section.title), anchor=False)
     if section.lead:
         st.caption(plain(section.lead))
     if section.figure:
         show_chart(section.figure(), f"{section.title} {section.subtitle}")
-    if section.frame is not None:
-        show_frame(section.frame)
+    if section.title == CASH_FLOW:
+        st.caption("The workbook has the table.")
+    elif section.frame is not None:
+        with st.expander("The figures") if section.figure else st.container():
+            show_frame(section.frame)
     if section.lines:
         st.caption(bullets(section.lines))

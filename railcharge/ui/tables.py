@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from railcharge.results.in_units import table_in_units
-from railcharge.results.section import cell_text
+from railcharge.results.section import cell_text, thousands_whole
 from railcharge.ui import state
 from railcharge.ui.text import plain
 
@@ -25,7 +25,7 @@ _LEAST_WRAPPING_ROW_PX = 61
 
 def show_frame(table: pd.DataFrame, number_format: str = "%,.2f", pick: str = "") -> list[int]:
     """Given a key to ``pick`` by, a row can be ticked, and its place is returned."""
-    table = _thousands_whole(table_in_units(state.scenario(), table))
+    table = thousands_whole(table_in_units(state.scenario(), table))
     if not pick and is_too_wide(table) and len(table) <= _MOST_ROWS_WRAPPED:
         _show_wrapped(table)
         return []
@@ -51,13 +51,6 @@ def show_frame(table: pd.DataFrame, number_format: str = "%,.2f", pick: str = ""
         selection_mode="single-row",
     )
     return shown["selection"]["rows"] if pick else []
-
-
-def _thousands_whole(table: pd.DataFrame) -> pd.DataFrame:
-    """A column whose every figure has four digits needs no decimals."""
-    floats = table.select_dtypes("float")
-    large = [name for name, own in floats.items() if own.abs().dropna().between(1e3, 1e15).all()]
-    return table.round(dict.fromkeys(large, 0)).astype(dict.fromkeys(large, "Int64"))
 
 
 def without_minus_zero(table: pd.DataFrame, number_format: str) -> pd.DataFrame:

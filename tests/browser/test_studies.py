@@ -69,6 +69,8 @@ def test_the_pilbara_shuttle_gets_a_mixed_consist_and_storage_on_a_weak_grid(sit
     report = plan_report(page, tmp_path)
     assert any("Making the file" in words for words in page.evaluate("said"))
     assert "The best option beats diesel" in report and "Storage (MWh)" in report
+    assert "At Newman, ask the network" in report and "At most (kW)" in report
+    assert "run more slowly" in report.split("<body>")[1].split("<section")[0]
     page.keyboard.press("Escape")
     go_to(page, "What grid connection?")
     answer(page, f"Port Hedland needs the largest connection: {largest_mw:.1f} MW")

@@ -19,7 +19,8 @@ from railcharge.model.validate import with_settings
 from railcharge.results.export import money_file
 from railcharge.results.money_result import case_result, options_result, rollout_result
 from railcharge.results.report.contents import report_html
-from railcharge.results.report.decision import proven_range, rounded_to_add_up
+from railcharge.results.report.decision import proven_range
+from railcharge.results.report.sums import rounded_to_add_up
 from railcharge.workspace.document import same_inputs
 from railcharge.workspace.keys import key_of
 from tests.economics.priced import corridor
@@ -120,6 +121,18 @@ REPORTS = {
         rollout_result(rollout(corridor(stages=[{"year": 0, "budget": 9}]))), ".html"
     ),
 }
+
+
+def test_a_roll_out_has_its_npv_line_by_line_with_capital_discounted():
+    """The one station and the one train set are bought in year 2."""
+    found = rollout(corridor(stages=[{"year": 2, "budget": 9}], ranges=RANGES))
+    page = first_page(money_file(rollout_result(found), ".html"))
+    lines = {name: Decimal(x) for name, (x,) in tables(page)["Net present value (NPV)"].items()}
+    discount = (1 + found.case.prices.discount_rate) ** 2
+    assert float(lines["Capital"]) == pytest.approx(-found.stages[0].spent / discount, abs=0.005)
+    assert lines.pop("NPV") == sum(lines.values())
+    assert "What it most depends on" in tables(page)
+    assert "IRR" in words(page) and "the chance of beating diesel" in words(page)
 
 
 @pytest.mark.parametrize("kind", REPORTS)

@@ -14,13 +14,14 @@ from railcharge.model.money.cash_flow import prices_of
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
 from railcharge.results.batteries import sizing_in_report
-from railcharge.results.business_case import case_in_report, what_weights_lose
+from railcharge.results.business_case import case_in_report, key_figures, what_weights_lose
 from railcharge.results.options import TITLE, options_frame, options_headline, options_in_report
 from railcharge.results.plan import NOTES, outline_sections, sections, workings
 from railcharge.results.prices import CASH_FLOW, has_prices, price_cautions, prices_section
 from railcharge.results.recommendation import plan_cover, to_build
 from railcharge.results.report.decision import Decision, proven_range
 from railcharge.results.report.page import sections_html
+from railcharge.results.report.sums import Sums
 from railcharge.results.rollout import rollout_in_report
 from railcharge.results.section import Cover, Part, Section
 from railcharge.solvers.options import Options
@@ -98,7 +99,18 @@ def rollout_html(found: Rollout, cover: Cover, every: list[Section]) -> str:
         unit = found.scenario.units.cost_unit
         proven = proven_range(found.value, found.bound, unit) if found.aim == "npv" else ""
         cover, every = replace(cover, certainty=proven), [*every, how]
-    return sections_html(found.scenario, cover, every)
+    if converts := bool(found.stages and found.case.operation.trains):
+        sums, figures = (
+            Sums(found.scenario, found.case),
+            key_figures(found.case, found.scenario.units),
+        )
+        cover = replace(
+            cover,
+            certainty=f"{cover.certainty} {sums.risk}",
+            figures={**cover.figures, "IRR": figures["IRR"]},
+        )
+        every += sums.worth()
+    return sections_html(found.scenario, cover, every, first_page=converts)
 
 
 def near_miss_section(found: Sequence[Remedy]) -> Iterator[Section]:

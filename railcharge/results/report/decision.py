@@ -4,7 +4,7 @@ It is for a board, so it has none of a solver's words, and its columns add up as
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,20 +12,20 @@ import pandas as pd
 
 from railcharge.economics.business_case import Appraisal
 from railcharge.economics.options import UNSEEN, Option, OptionTable
-from railcharge.economics.valuation import SWING, BusinessCase
+from railcharge.economics.valuation import BusinessCase
+from railcharge.model.money.cash_flow import Operation
 from railcharge.model.names import joined
 from railcharge.model.scenario import Scenario
-from railcharge.model.tables import COLUMNS
+from railcharge.model.traction import traction_notes
 from railcharge.results import options as words
 from railcharge.results.assumptions import given_premises
-from railcharge.results.business_case import case_headline, chance_text, key_figures, present_values
-from railcharge.results.fleet import locomotives_added
-from railcharge.results.prices import costs_left_out, price_cautions, price_text, year_text
+from railcharge.results.business_case import case_headline, chance_text, key_figures
+from railcharge.results.prices import costs_left_out, price_cautions
+from railcharge.results.report.sums import Sums
 from railcharge.results.section import Cover, Section
-from railcharge.results.wording import counted, money
+from railcharge.results.wording import money
 
-_MOST_FIGURES, _MOST_PRICES = 5, 3
-_CAPITAL_TITLES = {"Batteries": "Batteries on trains", "Conversion": "Converting trains"}
+_MOST_FIGURES = 5
 
 
 class OptionRow(NamedTuple):
@@ -96,19 +96,19 @@ class Decision:
         if self.detailed is not self.recommended:
             sureness += f" The figures that follow are those of “{self.detailed.title}”."
         figures = dict([*key_figures(case, self.scenario.units).items()][:_MOST_FIGURES])
-        return Cover("Decision", self.headline, f"{sureness} {self._risk(case)}", figures)
+        return Cover("Decision", self.headline, f"{sureness} {self._sums.risk}", figures)
 
     def sections(self) -> Iterator[Section]:
         yield self._options()
         cautions = [*given_premises(self.scenario.under("money")), *price_cautions(self.scenario)]
         if (found := self.appraisal) and (case := found.case):
-            yield self._capital(found.scenario, case)
-            yield self._whole_life(case)
-            yield from self._depends_on(case)
+            yield self._sums.capital()
+            yield from self._sums.worth()
             if case.prices.grant:
                 npv = money(case.npv_without_grant, self.scenario.units.cost_unit)
                 cautions.append(f"Without the grant, the NPV is {npv}.")
             cautions += costs_left_out(found.scenario, found.plan)
+            cautions += traction_notes(found.scenario, found.plan)
         if self.unfinished:
             cautions.append(f"More time may find better for {joined(self.unfinished)}.")
         if self.scenario.stages:
@@ -117,12 +117,10 @@ class Decision:
             yield Section("Bear in mind", lines=cautions, caution=True)
 
     @property
-    def _decimals(self) -> int:
-        case = self.appraisal.case if self.appraisal else None
-        return 1 if case and min(abs(case.capital), abs(case.npv)) >= 10 else 2
-
-    def _text(self, amount: float | None) -> str:
-        return "" if amount is None else f"{amount:z,.{self._decimals}f}"
+    def _sums(self) -> Sums:
+        if (found := self.appraisal) and found.case:
+            return Sums(found.scenario, found.case)
+        return Sums(self.scenario, BusinessCase.of(self.scenario, Operation()))
 
     def _own_ceiling(self) -> float | None:
         option = self.detailed.option if self.detailed else None
@@ -134,15 +132,6 @@ class Decision:
         ]
         return min((each for each in ceilings if each is not None), default=None)
 
-    def _risk(self, case: BusinessCase) -> str:
-        if not (risk := case.risk):
-            return "No price was given a range, so the risk is not worked out."
-        low, high = (money(x, self.scenario.units.cost_unit) for x in (risk.npv_p10, risk.npv_p90))
-        return (
-            f"As prices vary within their ranges, the NPV is between {low} and {high} eight times "
-            f"in ten, and the chance of beating diesel is {chance_text(risk)}."
-        )
-
     def _options(self) -> Section:
         unit, rows = self.scenario.units.cost_unit, []
         for row in self.rows:
@@ -152,8 +141,8 @@ class Decision:
                 {
                     "Option": row.title + " (recommended)" * (row is self.recommended),
                     "What it takes": self._takes(row),
-                    f"Capital ({unit})": self._text(option.figure("capital")),
-                    f"NPV ({unit})": self._text(option.npv),
+                    f"Capital ({unit})": self._sums.text(option.figure("capital")),
+                    f"NPV ({unit})": self._sums.text(option.npv),
                     "IRR": f"{case.irr:z,.1%}" if case and case.irr is not None else "",
                     "Chance it beats diesel": chance_text(risk) if risk else "",
                     "CO2 saved in all (t)": None if co2 is None else round(co2),
@@ -176,50 +165,6 @@ class Decision:
         built, bought = words.builds(option), words.buys(self.scenario, option)
         return f"Build {built[0].lower()}{built[1:]}. Buy {bought[0].lower()}{bought[1:]}."
 
-    def _capital(self, scenario: Scenario, case: BusinessCase) -> Section:
-        """The fleet is shown whole: a credit for today's locomotives could hide all of it."""
-        amounts: dict[str, float] = {}
-        for kind, cost in case.operation.capital(case.prices).items():
-            if kind == "Locomotives":
-                added = +locomotives_added(scenario, case.operation)
-                bought = sum(added[unit.name] * unit.cost for unit in scenario.locomotives)
-                amounts |= {"Locomotives": bought, "Today's locomotives, not needed": cost - bought}
-            else:
-                amounts[_CAPITAL_TITLES.get(kind, kind)] = cost
-        named = {kind: cost for kind, cost in amounts.items() if round(cost, 9)}
-        lines = rounded_to_add_up(named, case.capital, self._decimals)
-        return self._sum("Capital", f"Paid in {year_text(case.prices, 0)}", lines, "Total")
-
-    def _whole_life(self, case: BusinessCase) -> Section:
-        """Capital is as its own table has it, so the other lines take up the rounding."""
-        values, capital = present_values(case), round(case.capital, self._decimals)
-        values.pop("Capital", None)
-        lines = rounded_to_add_up(values, round(case.npv, self._decimals) + capital, self._decimals)
-        years, rate = counted(case.prices.years, "year"), 100 * case.prices.discount_rate
-        over = f"Over {years}, discounted at {rate:.4g}%"
-        return self._sum("Net present value (NPV)", over, lines | {"Capital": -capital}, "NPV")
-
-    def _sum(self, title: str, heading: str, lines: Mapping[str, float], total: str) -> Section:
-        rows = [(name, self._text(x)) for name, x in [*lines.items(), (total, sum(lines.values()))]]
-        frame = pd.DataFrame(rows, columns=[heading, self.scenario.units.cost_unit])
-        return Section(title, frame=frame, part="Recommendation", strong_rows=[len(lines)])
-
-    def _depends_on(self, case: BusinessCase) -> Iterator[Section]:
-        units = self.scenario.units
-        rows = [
-            (
-                COLUMNS["economics"][swing.price].label,
-                price_text(swing.price, getattr(case.prices, swing.price), units),
-                self._text(swing.npv_at_low),
-                self._text(swing.npv_at_high),
-            )
-            for swing in case.swings()[:_MOST_PRICES]
-        ]
-        ends = (f"NPV if {SWING:.0%} {way} ({units.cost_unit})" for way in ("lower", "higher"))
-        if rows:
-            frame = pd.DataFrame(rows, columns=["Assumption", "Taken as", *ends])
-            yield Section("What it most depends on", frame=frame, part="Recommendation")
-
 
 def proven_range(npv: float, ceiling: float | None, unit: str) -> str:
     if ceiling is None:
@@ -233,19 +178,6 @@ def _ends(npv: float, ceiling: float, unit: str) -> str:
     high = math.ceil(round(max(npv, ceiling) * 10**decimals, 6)) / 10**decimals
     low, top = (f"{end:z,.{decimals}f}" for end in (npv, high))
     return f"{low} {unit}" if low == top else f"between {low} and {top} {unit}"
-
-
-def rounded_to_add_up(
-    amounts: Mapping[str, float], total: float, decimals: int
-) -> dict[str, float]:
-    """By the largest remainders, so that they sum to the rounded total."""
-    scale = 10**decimals
-    steps = {name: round(amount * scale) for name, amount in amounts.items()}
-    lacking = round(round(total, decimals) * scale) - sum(steps.values())
-    way = 1 if lacking > 0 else -1
-    for _ in range(abs(lacking) if steps else 0):
-        steps[max(steps, key=lambda name: way * (amounts[name] * scale - steps[name]))] += way
-    return {name: count / scale for name, count in steps.items()}
 
 
 def _npv(row: OptionRow) -> float:

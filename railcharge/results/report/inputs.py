@@ -7,6 +7,7 @@ from railcharge.model.clock import Times
 from railcharge.model.features import dormant_in
 from railcharge.model.scenario import Scenario
 from railcharge.model.tables import TABLES, Table
+from railcharge.model.track_warnings import idle_fields
 from railcharge.results.section import Section
 
 
@@ -24,7 +25,10 @@ def _input(table: Table, scenario: Scenario) -> Section:
         return Section(title, lines=[count], part="Inputs")
     rows, shown, defaults = table.dumped(scenario), {}, []
     period = scenario.settings.period_hours
-    dormant = dormant_in(scenario, table.name)
+    dormant = set(dormant_in(scenario, table.name))
+    if table.name == "trains":
+        has_loops = any(station.loop_m for station in scenario.stations)
+        dormant |= set.intersection(*(set(idle_fields(row, has_loops)) for row in rows))
     for field, metric in table.columns.items():
         column = metric.shown_in(scenario.units)
         values = [row.get(field, column.default) for row in rows]

@@ -19,7 +19,7 @@ from railcharge.model.scenario import Scenario
 from railcharge.model.units import Units
 from railcharge.results.in_units import sections_in_units
 from railcharge.results.report.inputs import input_sections
-from railcharge.results.section import Cover, Part, Section, cell_text, in_pieces
+from railcharge.results.section import Cover, Part, Section, cell_text, in_pieces, thousands_whole
 
 # It begins with a letter, or counts something, as “2 stations” does.
 _PHRASE = re.compile(r"[^\W\d_]|[\d,.]+ (?:× |.*[a-z]{4})")
@@ -27,7 +27,7 @@ _PHRASE = re.compile(r"[^\W\d_]|[\d,.]+ (?:× |.*[a-z]{4})")
 _COLUMNS_ACROSS_A_PAGE = 9
 _STOPS_ACROSS_A_PAGE = 5
 # A short cell, such as a time, is never broken. A column with a long one is made wider.
-_SHORT_LETTERS, _LONG_LETTERS = 10, 20
+_SHORT_LETTERS, _SHORT_NAME_LETTERS, _LONG_LETTERS = 10, 16, 20
 
 
 def sections_html(
@@ -76,7 +76,8 @@ def _chart(units: Units, draw: Callable[[], Any], landscape: bool) -> str:
 
 def _alignments(frame: pd.DataFrame) -> list[str]:
     """Each column's classes. Names go to the left; stops across a page hold figures too."""
-    classes = ["words"]
+    is_short = max(map(len, map(cell_text, frame.iloc[:, 0])), default=0) <= _SHORT_NAME_LETTERS
+    classes = ["words" + " short" * is_short]
     for column in frame.to_numpy(dtype=object).T[1:]:
         texts = [*filter(None, map(cell_text, column))]
         longest = max(map(len, texts), default=0)
@@ -88,4 +89,6 @@ def _alignments(frame: pd.DataFrame) -> list[str]:
 
 def _pieces(frame: pd.DataFrame) -> list[pd.DataFrame]:
     has_stops_across = not frame.columns[0]
-    return in_pieces(frame, _STOPS_ACROSS_A_PAGE if has_stops_across else _COLUMNS_ACROSS_A_PAGE)
+    return in_pieces(
+        thousands_whole(frame), _STOPS_ACROSS_A_PAGE if has_stops_across else _COLUMNS_ACROSS_A_PAGE
+    )

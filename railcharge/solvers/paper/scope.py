@@ -7,27 +7,25 @@ from railcharge.model.faults import Fault, InputError
 from railcharge.model.scenario import Scenario
 
 
+def beyond_the_paper(scenario: Scenario) -> list[Fault]:
+    """The first use of each thing that it cannot model. The message says what that is."""
+    uses = list(extensions_in_use(scenario))
+    if any(has_mass := [train.tonnes is not None for train in scenario.trains]):
+        what = "train with a mass, whose energy rises and falls along each leg"
+        uses.append(Fault(what, "trains", has_mass.index(True), "tonnes"))
+    return uses
+
+
 def is_beyond_the_paper(scenario: Scenario) -> bool:
-    return bool(_faults(scenario, ""))
+    return bool(beyond_the_paper(scenario))
 
 
 def refuse_beyond_the_paper(scenario: Scenario, algorithm: str) -> None:
-    """Raises ``InputError``, by the field's name, at the first use of each that it cannot model."""
-    if faults := _faults(scenario, f"so {algorithm} cannot plan it; auto can"):
-        raise InputError(faults)
-
-
-def _faults(scenario: Scenario, advice: str) -> list[Fault]:
-    faults = [
-        replace(use, message=f"the paper's model has no {use.message}, {advice}")
-        for use in extensions_in_use(scenario)
-    ]
-    for row, train in enumerate(scenario.trains):
-        if train.tonnes is not None:
-            message = (
-                f"“{train.name}” has a mass, so its energy rises and falls along each leg. "
-                f"The paper's model has no such legs, {advice}"
-            )
-            faults.append(Fault(message, "trains", row, "tonnes"))
-            break
-    return faults
+    advice = f"so {algorithm} cannot plan it; auto can"
+    if uses := beyond_the_paper(scenario):
+        raise InputError(
+            [
+                replace(use, message=f"the paper's model has no {use.message}, {advice}")
+                for use in uses
+            ]
+        )

@@ -12,9 +12,10 @@ from railcharge.results.prices import CASH_FLOW
 from railcharge.ui import state
 from railcharge.ui.current import current_plan, solved_for_money
 from railcharge.ui.money.outlook import edit_prices_and_outlook
-from railcharge.ui.money.parts import offer_downloads, show_cautions, show_cover, show_section
+from railcharge.ui.money.parts import offer_downloads, show_cautions, show_cover
 from railcharge.ui.plan.controls import set_objective
 from railcharge.ui.results import answer_no_plan
+from railcharge.ui.sections import show_section
 from railcharge.ui.text import plain
 from railcharge.workspace.plans import Solved
 

@@ -21,12 +21,12 @@ from railcharge.ui.money.parts import (
     offer_downloads,
     show_cautions,
     show_cover,
-    show_section,
     signed,
 )
 from railcharge.ui.money.prices import edit_prices
 from railcharge.ui.money.searches import options_call
 from railcharge.ui.results import open_case
+from railcharge.ui.sections import show_section
 from railcharge.ui.text import bullets, plain
 from railcharge.workspace.plans import current, for_money
 from railcharge.workspace.points import HeldSites, Point
@@ -61,7 +61,9 @@ def _show_answer() -> None:
     for column, figure in zip(st.columns(len(figures)), figures, strict=True):
         with column:
             show_chart(words.options_figure(table, figure), f"options by {figure}")
-    rows = list(table.rows.values())
+    # The best comes first. Staying on diesel is the zero of each chart, and needs no card.
+    _, *others, best = table.rows.values()
+    rows = [best, *others]
     for start in range(0, len(rows), _CARDS_ACROSS):
         for column, row in zip(st.columns(_CARDS_ACROSS), rows[start:], strict=False):
             with column, st.container(border=True, height="stretch", gap="xsmall"):

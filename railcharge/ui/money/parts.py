@@ -8,12 +8,9 @@ import streamlit as st
 from railcharge.model.scenario import Scenario
 from railcharge.results.export import file_name, money_file
 from railcharge.results.money_result import MoneyResult
-from railcharge.results.prices import CASH_FLOW
-from railcharge.results.section import Cover, Section
+from railcharge.results.section import Cover
 from railcharge.ui import state
-from railcharge.ui.charts import show_chart
 from railcharge.ui.results import answer
-from railcharge.ui.tables import show_frame
 from railcharge.ui.text import bullets, plain
 
 _DOWNLOADS = {".xlsx": "Workbook with live formulas", ".html": "Report"}
@@ -30,22 +27,6 @@ def show_cover(cover: Cover, complete: bool = True) -> None:
 def show_cautions(lines: Iterable[str]) -> None:
     if listed := bullets(lines):
         st.markdown(f":orange[**Bear in mind**]\n{listed}")
-
-
-def show_section(section: Section) -> None:
-    """Where a chart says the same as the table, the table is folded away."""
-    st.subheader(plain(section.subtitle or section.title), anchor=False)
-    if section.lead:
-        st.caption(plain(section.lead))
-    if section.figure:
-        show_chart(section.figure(), section.title)
-    if section.title == CASH_FLOW:
-        st.caption("The workbook has the table.")
-    elif section.frame is not None:
-        with st.expander("The figures") if section.figure else st.container():
-            show_frame(section.frame)
-    if section.lines:
-        st.caption(bullets(section.lines))
 
 
 def signed(scenario: Scenario) -> Scenario:

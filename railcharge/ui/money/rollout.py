@@ -23,7 +23,6 @@ from railcharge.ui.money.parts import (
     offer_downloads,
     show_cautions,
     show_cover,
-    show_section,
     signed,
 )
 from railcharge.ui.money.prices import edit_prices
@@ -31,6 +30,7 @@ from railcharge.ui.money.searches import SIZES_TOO, rollout_call
 from railcharge.ui.results import open_case
 from railcharge.ui.route.editors import guarded_typing, show_table_editor
 from railcharge.ui.route.preview import show_unfinished
+from railcharge.ui.sections import show_section
 from railcharge.ui.tables import show_frame
 from railcharge.ui.text import bullets, plain
 from railcharge.workspace.plans import automatic, for_money

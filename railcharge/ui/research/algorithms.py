@@ -8,7 +8,6 @@ import streamlit as st
 from railcharge.analysis.algorithms import algorithm_figures, compare_algorithms
 from railcharge.charts.algorithms import objectives_figure, seconds_figure
 from railcharge.jobs.job import overrun_seconds
-from railcharge.model.faults import InputError
 from railcharge.model.scenario import Scenario
 from railcharge.results.algorithms import (
     MEASURES_NOTE,
@@ -18,7 +17,7 @@ from railcharge.results.algorithms import (
     algorithms_table,
 )
 from railcharge.solvers.options import ALGORITHMS
-from railcharge.solvers.paper.scope import refuse_beyond_the_paper
+from railcharge.solvers.paper.scope import beyond_the_paper
 from railcharge.ui import state
 from railcharge.ui.background import growing_result_of
 from railcharge.ui.charts import show_chart
@@ -30,12 +29,9 @@ from railcharge.workspace.points import Point
 
 
 def show_algorithms(scenario: Scenario) -> None:
-    try:
-        refuse_beyond_the_paper(scenario, "they")
-    except InputError as refusal:
+    if uses := beyond_the_paper(scenario):
         answer("The paper's algorithms cannot plan this scenario, so there is nothing to compare.")
-        reasons = (fault.message for fault in refusal.faults)
-        st.markdown(bullets(f"{reason[0].upper()}{reason[1:]}." for reason in reasons))
+        st.markdown(bullets(f"The paper's model has no {use.message}." for use in uses))
         return
     # Which algorithm the Plan page has chosen makes no difference here.
     options = replace(state.document().options, algorithm="auto")

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from railcharge.charts.period import lateness_figure
+from railcharge.charts.what_if import lateness_figure
 from railcharge.files.cells import parse_cell
 from railcharge.model.faults import InputError
 from railcharge.model.fields import Column
