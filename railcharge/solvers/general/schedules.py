@@ -12,6 +12,7 @@ from railcharge.solvers.general.charges import charges_of, within_power
 from railcharge.solvers.general.model import Call, Model, Run, Values
 
 _NEGLIGIBLE = 1e-7
+_STRAY_DELAY_HOURS = 1e-3
 # How much longer a charge may take than the solution gave it, and how much fuller than the
 # solution's the batteries are kept, for the solver's tolerances.
 _TRIES = (
@@ -29,7 +30,13 @@ class Worked(NamedTuple):
 
 
 def worked(model: Model, run: Run, values: Values, wires: Set[int]) -> Worked | None:
-    """``None`` if the train does not get through."""
+    """``None`` if the train does not get through.
+
+    A rounded solution may lose a second or two for next to no gain, so it first does without.
+    """
+    stray = {x for own in run.delays.values() for x in own if 0 < values[x] < _STRAY_DELAY_HOURS}
+    if stray:
+        values = [0.0 if x in stray else value for x, value in enumerate(values)]
     tries = (_worked(model, run, values, wires, *each) for each in _TRIES)
     return next(filter(None, tries), None)
 
@@ -99,7 +106,8 @@ def _service(
         elif work.charged.at(values) > 0.5 and work.charge.at(values) > _NEGLIGIBLE:
             left = max(RESIDUE, work.leaving.at(values) - margin)
             own = hours_to_charge(1 - soc, left, *has.curve(chargers))
-            longest = work.hours.at(values) if is_timed else stand_hours - has.connect_hours
+            longest = stand_hours - has.connect_hours - work.start.at(values)
+            longest = min(longest, work.hours.at(values)) if is_timed else longest
             if (own := min(own, longest + more_hours)) <= 0:
                 continue
             hours[battery] = own
