@@ -106,7 +106,8 @@ def add_fleets(model: Model) -> None:
     stage = model.stage
     for train, running in stage.running.items() if model.scenario.in_money else ():
         best, own = train.at_best, [run for run in stage.runs if run.train is train]
-        more = model.count(_MOST_SETS if train.trip.train.sets is None else 0)
+        # Settled before the stops, whose rounding would otherwise slide into one more set.
+        more = model.built(_MOST_SETS if train.trip.train.sets is None else 0)
         one_set = TrainYear(
             sets=1,
             kwh_per_set=best.kwh_per_set,

@@ -259,9 +259,9 @@ class Model:
         self.whole += (variable := self.amount(upper, lower))
         return variable
 
-    def built(self) -> Sum:
-        """Whether something is part of the design, which is settled before all else."""
-        self.design.update(variable := self.count())
+    def built(self, most: float = 1) -> Sum:
+        """How many of something the design has, which is settled before all else."""
+        self.design.update(variable := self.count(most))
         return variable
 
     def choice(self) -> Sum:
