@@ -22,8 +22,8 @@ _OPTIONS: dict[str, Any] = {
     "threads": 1,
     "simplex_dual_edge_weight_strategy": _DEVEX,
 }
-_LARGE: dict[str, Any] = {"presolve": "on", "simplex_dual_edge_weight_strategy": -1}
-_WHOLE: dict[str, Any] = _LARGE | {
+_PRESOLVED: dict[str, Any] = {"presolve": "on", "simplex_dual_edge_weight_strategy": -1}
+_WHOLE: dict[str, Any] = _PRESOLVED | {
     "mip_rel_gap": 1e-5,
     "mip_feasibility_tolerance": 1e-7,
     # There is a good plan already, so the time goes on the bound.
@@ -34,12 +34,12 @@ _WHOLE: dict[str, Any] = _LARGE | {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_allow_restart": False,
 }
-_SEARCH: dict[str, Any] = _LARGE | {
+_SEARCH: dict[str, Any] = _PRESOLVED | {
     "mip_rel_gap": 1e-6,
     "mip_feasibility_tolerance": 1e-7,
     "mip_heuristic_run_feasibility_jump": False,
 }
-_AFRESH: tuple[dict[str, Any], ...] = _LARGE, {}, {"solver": "ipm", "presolve": "on"}
+_AFRESH: tuple[dict[str, Any], ...] = _PRESOLVED, {}, {"solver": "ipm", "presolve": "on"}
 _PATIENCE = 100  # simplex iterations for each row and variable, once begun afresh
 _SETTLED = ("kOptimal", "kInfeasible", "kTimeLimit")
 
@@ -129,16 +129,17 @@ class LinearProgramme:
     def bounds(self, variable: int) -> tuple[float, float]:
         return self._narrowed.get(variable, self._variables[variable][1:])
 
-    def solve(self, clock: Clock, *, large: bool = False) -> float:
+    def solve(self, clock: Clock, *, presolve: bool = False) -> float:
         """The least cost, infinite with no solution. Raises ``TimeoutError`` if time runs out.
 
         It sets ``values``, and ``duals``: how the least cost changes as each row's limit rises.
+        To ``presolve`` pays only where there is no basis yet, and the programme is large.
         """
         highs = self._highs
         if not self._variables:
             self.variable(upper=0.0)  # HiGHS would not look at the rows
         self._hand_over()
-        status = self._run_with(_LARGE if large else {}, clock, 3)
+        status = self._run_with(_PRESOLVED if presolve else {}, clock, 3)
         # Rounding can leave an old basis unusable, and old scaling may not suit new columns.
         for method in _AFRESH:
             if status not in _SETTLED:
@@ -154,10 +155,6 @@ class LinearProgramme:
         self._solution = solution = highs.getSolution()
         self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
         return float(highs.getObjectiveValue())
-
-    def solve_large(self, clock: Clock) -> float:
-        """The same, for the first solve of a large programme, which is worth preparing."""
-        return self.solve(clock, large=True)
 
     def solve_whole(self, whole: Sequence[int], cutoff: float, nodes: int, clock: Clock) -> Whole:
         """Once, with these variables whole, and in so many nodes. Raises ``TimeoutError``."""

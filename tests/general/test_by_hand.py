@@ -173,10 +173,10 @@ def test_a_roll_out_moves_a_train_to_a_later_choice():
 
 
 def test_a_false_bound_proves_nothing(monkeypatch, solver_errors):
-    def raised(*arguments, honest=LinearProgramme.solve_large):
-        return honest(*arguments) + 5
+    def raised(*arguments, presolve=False, honest=LinearProgramme.solve):
+        return honest(*arguments, presolve=presolve) + 5 * presolve
 
-    monkeypatch.setattr(LinearProgramme, "solve_large", raised)
+    monkeypatch.setattr(LinearProgramme, "solve", raised)
     plan = railcharge.solve(level(BATTERIES))
     assert (plan.status, plan.bound, plan.stop_reason) == ("feasible", None, "false_bound")
     solver_errors.clear()

@@ -13,12 +13,13 @@ from railcharge.model.sharing import Pool
 from railcharge.model.trips import Problem, Trip, build_problem
 from railcharge.solvers.general.booking import Booked, book
 from railcharge.solvers.general.charges import charges_of, over_the_stand
-from railcharge.solvers.general.model import Model, Stage, Values
+from railcharge.solvers.general.model import Model, Stage
 from railcharge.solvers.general.pacing import paced
 from railcharge.solvers.general.problem import Built, Configuration, Scope
 from railcharge.solvers.general.schedules import Worked, worked
 from railcharge.solvers.money.trimming import replayed_cost
 from railcharge.solvers.options import Clock
+from railcharge.solvers.sums import Values
 from railcharge.solvers.trains import with_trains
 
 _STANDS = 0.5

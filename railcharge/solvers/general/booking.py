@@ -1,6 +1,5 @@
 """A timetable's runs booked into its pools, in the order in which they would like to be served."""
 
-import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,9 +10,9 @@ from railcharge.model.decisions import Schedule, Service, Stock
 from railcharge.model.replay import walk
 from railcharge.model.sharing import Pool
 from railcharge.model.trips import Problem, Trip
+from railcharge.solvers.calendars import Calendar, book_as_they_come, exact, stocks_of
 from railcharge.solvers.general.charges import charges_of
 from railcharge.solvers.general.schedules import Worked
-from railcharge.solvers.timetable.calendars import Calendar, exact
 
 _ROUNDING_HOURS = exact(4e-7)  # less than the replay takes for an overlap
 _NO_HOLD_HOURS = 1e-6
@@ -48,17 +47,13 @@ def book(
     At a site with a ``most_kw``, a service holds its peak power for as long as its unit.
     """
     bookings = [_Booking(trip, run) for trip, run in zip(trips, runs, strict=True)]
-    yard, coming = _Yards(problem, units, most_kw), list[tuple[float, int]]()
-    for number, booking in enumerate(bookings):
-        if booking.ahead:
-            heapq.heappush(coming, (booking.wanted_hour, number))
-    while coming:
-        booking = bookings[number := heapq.heappop(coming)[1]]
-        if not booking.book_next(yard):
-            return None
-        if booking.ahead:
-            heapq.heappush(coming, (booking.wanted_hour, number))
-    return Booked(tuple(each.schedule for each in bookings), yard.equipment(), yard.queues)
+    yards = _Yards(problem, units, most_kw)
+    if not book_as_they_come(
+        len(runs), lambda n: bookings[n].wanted_hour, lambda n: bookings[n].book_next(yards)
+    ):
+        return None
+    needed = {pool: max(calendar.held) for pool, calendar in yards.pools.items()}
+    return Booked(tuple(each.schedule for each in bookings), stocks_of(needed), yards.queues)
 
 
 class _Yards:
@@ -66,11 +61,8 @@ class _Yards:
         self, problem: Problem, units: Mapping[Pool, int], most_kw: Mapping[int, float]
     ) -> None:
         self.most_watts = {row: math.ceil(1000 * kw) for row, kw in most_kw.items()}
-        self.stations, self.units, self.queues = (
-            problem.scenario.stations,
-            units,
-            defaultdict[Pool, float](float),
-        )
+        self.stations, self.units = problem.scenario.stations, units
+        self.queues = defaultdict[Pool, float](float)
         period = problem.period_hours or math.inf
         self.pools = defaultdict[Pool, Calendar](lambda: Calendar(period))
         self.grids = defaultdict[int, Calendar](lambda: Calendar(period))
@@ -100,15 +92,6 @@ class _Yards:
         if (row := use.pool.station) in self.most_watts:
             yield self.grids[row], use.watts, self.most_watts[row]
 
-    def equipment(self) -> dict[int, Stock]:
-        stocks = defaultdict[int, Stock](Stock)
-        for (row, size), calendar in self.pools.items():
-            has, needed = stocks[row], max(calendar.held)
-            stocks[row] = Stock(
-                has.chargers + needed * (not size), has.spares + needed * bool(size)
-            )
-        return dict(stocks)
-
 
 class _Booking:
     """One run, as far as it is booked."""
@@ -120,7 +103,9 @@ class _Booking:
         self.wanted_late = 0.0  # as the solution has it, on reaching the next stop
 
     @property
-    def wanted_hour(self) -> float:
+    def wanted_hour(self) -> float | None:
+        if not self.ahead:
+            return None
         service = self.run.schedule.get(at := self.ahead[-1], Service())
         start = self.wanted_late + min(service.starts.values(), default=0.0)
         return self.trip.booked_hours[at] + max(self.late, start)

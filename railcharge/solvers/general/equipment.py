@@ -10,7 +10,7 @@ from railcharge.model.power.prices import has_site_power
 from railcharge.model.timetable import HOURS_A_YEAR, grid_units, unit_price
 from railcharge.model.trips import charge_decay
 from railcharge.solvers.general.model import Call, Model, Pool
-from railcharge.solvers.general.sums import ZERO, Sum, total
+from railcharge.solvers.sums import ZERO, Sum, total
 
 _MOST_UNITS = 2_000
 _AN_MW_OF_DEMAND = Operation(sites=(cash_flow.Site(demand_kw=1000.0),))

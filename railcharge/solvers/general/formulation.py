@@ -15,9 +15,9 @@ from railcharge.solvers.general.model import Hold, Model, Run, Site, Stage
 from railcharge.solvers.general.problem import Configuration
 from railcharge.solvers.general.running import add_engines, add_running, add_stops_in_range
 from railcharge.solvers.general.sharing import add_crowds, add_holds, add_loops
-from railcharge.solvers.general.sums import ZERO, Sum, total
 from railcharge.solvers.general.supply import add_supply
 from railcharge.solvers.options import Clock
+from railcharge.solvers.sums import ZERO, Sum, total
 
 AN_HOURS_DELAY = Operation((TrainYear(delay_hours=1.0),))
 _MOST_SETS = 10_000

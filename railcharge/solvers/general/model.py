@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,10 +13,7 @@ from railcharge.model.power.prices import kwh_a_year
 from railcharge.model.timetable import DAY_HOURS
 from railcharge.model.trips import Trip, Visit
 from railcharge.solvers.general.problem import Configuration, Holder, Lessons, Posed, Price, Scope
-from railcharge.solvers.general.sums import ZERO, Sum, total
-from railcharge.solvers.linear import LinearProgramme
-
-Values = Sequence[float]
+from railcharge.solvers.sums import Sum, SumProgramme, Values, total
 
 _PERIODS_LATE = 3
 
@@ -193,7 +190,7 @@ class Stage:
     pools: dict[object, tuple[Sum, dict[Holder, Hold]]] = field(default_factory=dict)
 
 
-class Model:
+class Model(SumProgramme):
     """If runs are ``averaged``, one stands for all of a train's departures, and they never meet.
 
     A ``safe`` one has margins, to find a plan, and so is no relaxation.
@@ -212,12 +209,11 @@ class Model:
         averaged: bool,
         orders_crowds: bool,
     ) -> None:
+        super().__init__()
         self.posed, self.scope, self.lessons, self._most_delay = posed, scope, lessons, most_delay
         self.scenario, self.safe, self.averaged = posed.scenario, safe, averaged
         self.orders_crowds, self.is_relaxation = orders_crowds, not safe
         self.period = posed.scenario.settings.period_hours
-        self.programme, self.whole = LinearProgramme(), list[int]()
-        self.one = self.amount(1, lower=1)
         self.stages: list[Stage] = []
         self.design: set[int] = set()
         self.bought: defaultdict[tuple[Operation, int], Sum] = defaultdict(Sum)
@@ -252,13 +248,6 @@ class Model:
     def knows_horizon(self, run: Run) -> bool:
         return self._most_delay(run) <= 10 * _PERIODS_LATE * max(DAY_HOURS, self.period or 0.0)
 
-    def amount(self, upper: float = math.inf, lower: float = 0.0) -> Sum:
-        return Sum({self.programme.variable(lower, upper): 1.0})
-
-    def count(self, upper: float = 1, lower: float = 0.0) -> Sum:
-        self.whole += (variable := self.amount(upper, lower))
-        return variable
-
     def built(self, most: float = 1) -> Sum:
         """How many of something the design has, which is settled before all else."""
         self.design.update(variable := self.count(most))
@@ -267,13 +256,6 @@ class Model:
     def choice(self) -> Sum:
         """Whether something is done on a run. The mean of several runs need not be whole."""
         return self.count() if self.safe or not self.averaged else self.amount(1)
-
-    def at_most(self, less: Sum, more: Sum = ZERO, *, equal: bool = False) -> None:
-        if terms := [(x, entry) for x, entry in (less - more).items() if abs(entry) > 1e-9]:
-            self.programme.row(terms, equal=equal)
-
-    def exactly(self, one: Sum, other: Sum) -> None:
-        self.at_most(one, other, equal=True)
 
     def needs(self, run: Run, what: object, share: Sum, asset: Sum) -> None:
         """A run takes this share of an asset. One row holds all its train's configurations."""

@@ -18,6 +18,7 @@ from railcharge.model.replay import replay, walk
 from railcharge.model.sharing import Pool
 from railcharge.model.timetable import HOURS_A_YEAR, times_a_year
 from railcharge.model.trips import Problem, Trip
+from railcharge.solvers.calendars import Calendar, exact
 from railcharge.solvers.general.booking import held_hours
 from railcharge.solvers.general.charges import (
     Charge,
@@ -28,7 +29,6 @@ from railcharge.solvers.general.charges import (
 )
 from railcharge.solvers.money.trimming import replayed_cost
 from railcharge.solvers.options import Clock
-from railcharge.solvers.timetable.calendars import Calendar, exact
 
 # How much the price counts beside a flat load, in each try.
 _PRICE_WEIGHTS = 0.0, 3.0, 300.0

@@ -10,8 +10,8 @@ from railcharge.model.money.cash_flow import Operation, TrainYear
 from railcharge.model.trips import Leg, Trip
 from railcharge.solvers.general.model import Model, Run
 from railcharge.solvers.general.serving import add_stop
-from railcharge.solvers.general.sums import ZERO, Sum, total
 from railcharge.solvers.general.under_wire import add_wires_charge
+from railcharge.solvers.sums import ZERO, Sum, total
 
 # Braking that could fill this share of a consist's battery begins a part of its leg.
 _LONG_DESCENT = 0.5

@@ -9,7 +9,8 @@ from railcharge.model.decisions import Schedule, Service
 from railcharge.model.power.prices import has_site_power
 from railcharge.model.trips import Leg
 from railcharge.solvers.general.charges import charges_of, within_power
-from railcharge.solvers.general.model import Call, Model, Run, Values
+from railcharge.solvers.general.model import Call, Model, Run
+from railcharge.solvers.sums import Values
 
 _NEGLIGIBLE = 1e-7
 _STRAY_DELAY_HOURS = 1e-3

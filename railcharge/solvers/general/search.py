@@ -18,11 +18,11 @@ from railcharge.model.power.prices import has_site_power
 from railcharge.solvers.auto.incumbent import Incumbent
 from railcharge.solvers.general.answers import answer_of, scope_of
 from railcharge.solvers.general.formulation import AN_HOURS_DELAY, write
-from railcharge.solvers.general.model import Model, Run, Values
+from railcharge.solvers.general.model import Model, Run
 from railcharge.solvers.general.problem import Built, Configuration, Lessons, Posed, Scope
-from railcharge.solvers.general.sums import total
 from railcharge.solvers.general.tree import Tree
 from railcharge.solvers.options import Clock, SolverError
+from railcharge.solvers.sums import Values, total
 
 _log = logging.getLogger(__name__)
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from railcharge.model.curve import potential, tangent
 from railcharge.model.draws import SPARE_READY_MISSING, refill_hours
-from railcharge.solvers.general.model import Call, Hold, Model, Run, Values, Work
-from railcharge.solvers.general.sums import ZERO, Sum, total
+from railcharge.solvers.general.model import Call, Hold, Model, Run, Work
+from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 LEAST_MISSING = 1e-5  # no tangent is taken nearer to full, where it would be too steep
 _TANGENTS = [*np.geomspace(1, 0.03, 9).tolist(), 0.005]  # as shares of the knee

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from itertools import combinations
 
-from railcharge.solvers.general.model import Hold, Model, Run, Stage, Values
+from railcharge.solvers.calendars import laps_over
+from railcharge.solvers.general.model import Hold, Model, Run, Stage
 from railcharge.solvers.general.problem import Holder
-from railcharge.solvers.general.sums import ZERO, Sum, total
+from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 _NO_OVERLAP_HOURS = 1e-6
 
@@ -85,9 +86,7 @@ def _crowds(
         crowd = [
             (holder, lap, held)
             for holder, (start, end, held) in spans.items()
-            for lap in range(
-                math.floor((moment - end) / period) + 1, math.floor((moment - start) / period) + 1
-            )
+            for lap in laps_over(moment, start, end, period)
         ]
         if sum(held for _, _, held in crowd) > units + 0.5:
             yield tuple(holder._replace(lap=lap - crowd[0][1]) for holder, lap, _ in crowd)

@@ -15,8 +15,7 @@ import numpy as np
 from railcharge.model.draws import SPARE_READY_MISSING
 from railcharge.model.power.prices import Offer
 from railcharge.model.timetable import DAY_HOURS, DAYS_A_YEAR
-from railcharge.solvers.general.model import Call, Model, Values
-from railcharge.solvers.general.sums import ZERO, Sum, total
+from railcharge.solvers.general.model import Call, Model
 from railcharge.solvers.general.timing import (
     AT_ONCE_HOURS,
     Draw,
@@ -27,6 +26,7 @@ from railcharge.solvers.general.timing import (
     after,
     between,
 )
+from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 _FEW_CALLS = 400  # in a stage, with which each booked stand begins and ends a slot
 _NEAR_SLOTS = 2  # after a stand. Beyond them a charge only keeps to the steps of the tariff

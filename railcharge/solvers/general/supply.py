@@ -11,9 +11,9 @@ from railcharge.model.power.prices import Offer, has_site_power
 from railcharge.model.wires import all_wires
 from railcharge.solvers.general.model import Call, Model, Run, Site
 from railcharge.solvers.general.slots import add_slots
-from railcharge.solvers.general.sums import ZERO, Sum, total
 from railcharge.solvers.general.timing import Draw, add_priced_parts, between, price_of
 from railcharge.solvers.general.visits import add_visits
+from railcharge.solvers.sums import ZERO, Sum, total
 
 _AN_MWH_TAKEN = Operation((TrainYear(taken_kwh=1000.0),))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from railcharge.model.power.prices import prices_at
 from railcharge.solvers.general.model import Model, Run
-from railcharge.solvers.general.sums import ZERO, Sum, total
+from railcharge.solvers.sums import ZERO, Sum, total
 
 AT_ONCE_HOURS = 1e-5
 _SOON_HOURS = 3.0  # after its booked end, within which lateness may push a draw into a dearer price

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from railcharge.model.columns import Floats
-from railcharge.solvers.general.model import Model, Values
+from railcharge.solvers.general.model import Model
 from railcharge.solvers.options import Clock
+from railcharge.solvers.sums import Values
 
 _WHOLE_ENOUGH = 1e-6
 _NEARLY_BUILT = 0.9
@@ -37,7 +38,8 @@ class Tree:
         self._gains: dict[int, list[float]] = {}  # of each branching on each, for a whole unit
         self._share = 1.0  # of the time left, that one node may take
         self._ranges = {x: model.programme.bounds(x) for x in model.whole}
-        self.cost, self.values = model.programme.solve_large(clock), model.programme.values
+        self.cost = model.programme.solve(clock, presolve=True)
+        self.values = model.programme.values
 
     def dived(self, slack: float) -> tuple[float, Values] | None:
         """The design is settled first. Roundings that cost less than ``slack`` go untested."""

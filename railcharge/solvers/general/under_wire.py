@@ -7,8 +7,8 @@ import numpy as np
 
 from railcharge.model.curve import missing_at, potential
 from railcharge.model.power.prices import has_site_power
-from railcharge.solvers.general.model import Model, Run, Values
-from railcharge.solvers.general.sums import ZERO, Sum, total
+from railcharge.solvers.general.model import Model, Run
+from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 _TANGENTS = 6
 _NEGLIGIBLE = 1e-8

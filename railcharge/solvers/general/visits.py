@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from railcharge.model.power.prices import Offer
-from railcharge.solvers.general.model import Call, Model, Values
+from railcharge.solvers.general.model import Call, Model
 from railcharge.solvers.general.problem import Shortage
-from railcharge.solvers.general.sums import ZERO, Sum, total
+from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 _FIRST_STEPS = 0.25, 0.5  # of the most that any visit takes
 _FIRST_TAILS = 2.0, 5.0  # in which a charge's power falls by these factors

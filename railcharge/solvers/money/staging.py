@@ -16,6 +16,7 @@ from railcharge.model.plan import Plan
 from railcharge.model.replay import replay
 from railcharge.model.sharing import units_needed, uses_by_pool
 from railcharge.model.trips import Problem, build_problem
+from railcharge.solvers.calendars import stocks_of
 from railcharge.solvers.money.candidates import Candidate, in_order
 from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Phase, Question, next_phase
 from railcharge.solvers.options import Clock
@@ -89,12 +90,8 @@ def _needed(problem: Problem, plan: Plan) -> Decisions:
     passed = {row for trip in problem.trips for row in trip.wires}
     equipment: dict[int, Stock] = {}
     if period := problem.period_hours:
-        for pool, uses in uses_by_pool(problem.runs, runs).items():
-            chargers, spares = equipment.get(pool.station, Stock())
-            units = units_needed(uses, period)
-            equipment[pool.station] = (
-                Stock(chargers, spares + units) if pool.battery_kwh else Stock(units, spares)
-            )
+        pools = uses_by_pool(problem.runs, runs).items()
+        equipment = stocks_of({pool: units_needed(uses, period) for pool, uses in pools})
     stations, wires = decisions.stations | problem.required, decisions.wires & passed
     wires |= problem.certain_wires
     return replace(decisions, stations=stations, wires=wires, equipment=equipment)

@@ -1,6 +1,5 @@
 """Every run booked into the calendars of one design: a valid plan, and ways to improve it."""
 
-import heapq
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -8,8 +7,8 @@ from random import Random
 from typing import NamedTuple
 
 from railcharge.model.decisions import Decisions, Schedule, Stock
+from railcharge.solvers.calendars import Calendar, book_as_they_come, exact, stocks_of
 from railcharge.solvers.options import Clock
-from railcharge.solvers.timetable.calendars import Calendar, exact
 from railcharge.solvers.timetable.instance import Design
 from railcharge.solvers.timetable.moves import RunMove
 from railcharge.solvers.timetable.routing import Breadth, Router
@@ -176,13 +175,9 @@ class Dispatch:
 
     def decisions(self) -> Decisions:
         instance, needed = self.instance, self.needed
-        equipment = {}
-        for row in sorted(instance.stations(needed) | instance.problem.required):
-            counts = [
-                (instance.pools[pool], needed[pool]) for pool in instance.pools_at.get(row, ())
-            ]
-            chargers = sum(count for pool, count in counts if pool.battery_kwh is None)
-            equipment[row] = Stock(chargers, sum(count for _, count in counts) - chargers)
+        stocks = stocks_of(dict(zip(instance.pools, needed, strict=True)))
+        built = sorted(instance.stations(needed) | instance.problem.required)
+        equipment = {row: stocks.get(row, Stock()) for row in built}
         schedules = tuple(_schedule(self.bookings[run]) for run in range(len(self.bookings)))
         return Decisions(frozenset(equipment), schedules, self.design.wires, equipment)
 
@@ -219,14 +214,13 @@ def in_order_of_arrival(
     """One way a run, with each call booked as its train comes. That leaves few idle gaps."""
     dispatch = Dispatch(router, design)
     dispatch.bookings = {run: Booking([], 0.0) for run in range(len(ways))}
-    coming = sorted((dispatch.arrival(run, way[0]), run, 0) for run, way in enumerate(ways) if way)
-    while coming:
-        _, run, place = heapq.heappop(coming)
-        if not dispatch.extend(run, ways[run][place]):
-            return None
-        if (place := place + 1) < len(ways[run]):
-            heapq.heappush(coming, (dispatch.arrival(run, ways[run][place]), run, place))
-    return dispatch
+    ahead = [way[::-1] for way in ways]
+
+    def next_hour(run: int) -> float | None:
+        return dispatch.arrival(run, ahead[run][-1]) if ahead[run] else None
+
+    fits = book_as_they_come(len(ways), next_hour, lambda n: dispatch.extend(n, ahead[n].pop()))
+    return dispatch if fits else None
 
 
 def as_scheduled(

@@ -13,6 +13,7 @@ from railcharge.model.replay import replay
 from railcharge.model.sharing import spare_held_hours
 from railcharge.solvers.options import Clock
 from railcharge.solvers.scheduling import least_delay_hours
+from railcharge.solvers.sums import Values
 from railcharge.solvers.timetable.dispatch import Dispatch, as_scheduled
 from railcharge.solvers.timetable.formulation import Lessons, TimetableModel, meetings
 from railcharge.solvers.timetable.instance import Design, Instance, RunGroup
@@ -70,7 +71,7 @@ class Finisher:
                     values = model.programme.values.tolist()
                     self._learn(model, values, self._services(model, values, 0.0)[1])
                     tries = (self._booked(model, values, margin) for margin in (0.0, _MARGIN))
-                    counts = tuple(round(values[units]) for units in model.units)
+                    counts = tuple(round(units.at(values)) for units in model.units)
                     design = Design(counts, self._instance.problem.certain_wires)
                     offer(design, next(filter(None, tries), None))
                 self.cut_short = not found.finished
@@ -118,31 +119,27 @@ class Finisher:
         return problem.cost_weight * sites + sum(units)
 
     def _services(
-        self, model: TimetableModel, values: list[float], margin: float
+        self, model: TimetableModel, values: Values, margin: float
     ) -> tuple[dict[int, Schedule], dict[int, float]]:
         """The solution's services on the true curve, and how long each use then holds its unit."""
         taken: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
         for number, use in enumerate(model.uses):
-            if values[use.taken] > 0.5 and values[use.gain] > _MARGIN / 10:
+            if use.taken.at(values) > 0.5 and use.gain.at(values) > _MARGIN / 10:
                 taken[use.run, use.at].append(number)
         schedules, held = {}, {}
-        for run in model.runs:
+        for run in model.most_delay:
             trip, schedule = model.trip(run), Schedule()
             socs = trip.start_socs
             for at, visit in enumerate(trip.stops):
-                (socs, _), offered, hours, swapped = (
-                    visit.leg.run(socs, trip.train),
-                    visit.equipment,
-                    {},
-                    [],
-                )
+                socs, _ = visit.leg.run(socs, trip.train)
+                offered, hours, swapped = visit.equipment, {}, []
                 for number in taken.get((run, at), ()):
                     use = model.uses[number]
                     if self._instance.pools[use.pool].battery_kwh:
                         swapped.append(use.battery)
                         held[number] = spare_held_hours(socs[use.battery], offered)
                         continue
-                    left = max(RESIDUE, values[use.arriving] - values[use.gain] - margin)
+                    left = max(RESIDUE, use.arriving.at(values) - use.gain.at(values) - margin)
                     curve = offered.decay, offered.taper_soc
                     if own := hours_to_charge(1 - socs[use.battery], left, *curve):
                         hours[use.battery], held[number] = own, own + offered.connect_hours
@@ -152,29 +149,29 @@ class Finisher:
             schedules[run] = schedule
         return schedules, held
 
-    def _learn(self, model: TimetableModel, values: list[float], held: Mapping[int, float]) -> None:
+    def _learn(self, model: TimetableModel, values: Values, held: Mapping[int, float]) -> None:
         """Of each rule that the solution broke."""
         spans = {}
         for number, hours in held.items():
             use = model.uses[number]
-            start = use.earliest + values[use.start]
-            spans[number] = start, start + values[use.held] - _TOLERANCE_HOURS
-            if hours > values[use.held] + _TOLERANCE_HOURS:
-                curve, missing = model.curve(use.run, use.at, use.battery), values[use.arriving]
-                curve.leaving.add(round(missing - values[use.gain], 7))
-                if missing < model.programme.bounds(use.arriving)[1] - 1e-6:
+            start = use.earliest + use.start.at(values)
+            spans[number] = start, start + use.held.at(values) - _TOLERANCE_HOURS
+            if hours > use.held.at(values) + _TOLERANCE_HOURS:
+                curve, missing = model.curve(use), use.arriving.at(values)
+                curve.leaving.add(round(missing - use.gain.at(values), 7))
+                if missing < use.most_missing - 1e-6:
                     curve.arriving.add(round(missing, 7))
         for crowd in meetings(model, spans):
-            if len(crowd) > values[model.units[model.uses[min(crowd)[0]].pool]] + 0.5:
+            if len(crowd) > model.units[model.uses[min(crowd)[0]].pool].at(values) + 0.5:
                 self._lessons.crowds.add(crowd)
 
-    def _booked(self, model: TimetableModel, values: list[float], margin: float) -> Dispatch | None:
+    def _booked(self, model: TimetableModel, values: Values, margin: float) -> Dispatch | None:
         """Each use as early as the solution's order allows, if that passes the replay."""
         schedules, held = self._services(model, values, margin)
         instance, starts = self._instance, {n: model.uses[n].earliest for n in held}
         follows = defaultdict(list)
         for (first, second, laps), before in model.before.items():
-            if values[before] > 0.5 and first in held:
+            if before.at(values) > 0.5 and first in held:
                 follows[second].append((first, held[first] - laps * instance.period))
         for _ in range(_SETTLING_PASSES):
             earlier = dict(starts)

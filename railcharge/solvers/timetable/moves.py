@@ -1,13 +1,13 @@
 """What a train can do from one service to the next, worked out once for all its runs."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from railcharge.model.battery import NO_SHORTFALL, RESIDUE
 from railcharge.model.decisions import Schedule, Service
 from railcharge.model.trips import Leg
-from railcharge.solvers.timetable.calendars import exact
+from railcharge.solvers.calendars import exact
 from railcharge.solvers.timetable.instance import RunGroup
 from railcharge.solvers.timetable.services import (
     UseBlock,
@@ -46,8 +46,8 @@ class RunMoves:
         self.end = len(stops) - 1
         self.waits = [exact(visit.wait_hours) for visit in stops]
         # From leaving the origin to reaching each stop with no delay.
-        steps = (exact(a.wait_hours + b.leg.hours) for a, b in pairwise(stops))
-        self.planned_hours = list(accumulate(steps, initial=0.0))
+        booked = self.trip.booked_hours
+        self.planned_hours = [exact(hour - booked[0]) for hour in booked]
         self._hops: dict[tuple[int, int], tuple[float, list[Leg]]] = {}
         self._known: dict[object, list[RunMove]] = {}
 

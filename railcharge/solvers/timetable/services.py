@@ -7,7 +7,7 @@ from typing import NamedTuple
 from railcharge.model.battery import FULL_CHARGE, charged, hours_to_charge
 from railcharge.model.sharing import spare_held_hours
 from railcharge.model.trips import Equipment
-from railcharge.solvers.timetable.calendars import exact
+from railcharge.solvers.calendars import exact
 
 _NO_TIME_HOURS = 1e-9
 _ROUNDING_HOURS = 1e-7

@@ -1,6 +1,12 @@
-"""How many units of one pool are held at each moment of the period, which is a circle."""
+"""Booking runs into pools of equipment, over a period that is a circle."""
 
+import heapq
+import math
 from bisect import bisect_right
+from collections.abc import Callable, Mapping
+
+from railcharge.model.decisions import Stock
+from railcharge.model.sharing import Pool
 
 _TICKS = 2.0**30
 
@@ -11,7 +17,7 @@ def exact(hours: float) -> float:
 
 
 class Calendar:
-    """``held[i]`` units are held from ``times[i]`` to the next. All times must be ``exact``."""
+    """Of one pool, ``held[i]`` units are held from ``times[i]`` on. Times must be ``exact``."""
 
     def __init__(self, period_hours: float) -> None:
         self.period = exact(period_hours)
@@ -66,3 +72,31 @@ class Calendar:
         self.times.insert(at, time)
         self.held.insert(at, self.held[at - 1])
         return at
+
+
+def laps_over(moment: float, start: float, end: float, period: float) -> range:
+    """How many periods later a use comes, each time that it covers this moment."""
+    last = math.floor((moment - start) / period + 1e-12)
+    return range(math.floor((moment - end) / period) + 1, last + 1)
+
+
+def book_as_they_come(
+    runs: int, next_hour: Callable[[int], float | None], book_next: Callable[[int], bool]
+) -> bool:
+    """Whether every call of every run fits, taken by its hour. A run that is done has no hour."""
+    coming = sorted((hour, run) for run in range(runs) if (hour := next_hour(run)) is not None)
+    while coming:
+        if not book_next(run := heapq.heappop(coming)[1]):
+            return False
+        if (hour := next_hour(run)) is not None:
+            heapq.heappush(coming, (hour, run))
+    return True
+
+
+def stocks_of(units: Mapping[Pool, int]) -> dict[int, Stock]:
+    """By station."""
+    stocks: dict[int, Stock] = {}
+    for (row, battery_kwh), count in units.items():
+        chargers, spares = stocks.get(row, Stock())
+        stocks[row] = Stock(chargers, spares + count) if battery_kwh else Stock(count, spares)
+    return stocks
