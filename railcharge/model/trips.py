@@ -329,6 +329,10 @@ class Trip:
             {at for at, v in enumerate(self.stops) if v.leg.wire and v.leg.wire.row in down}
         )
 
+    def wired_at(self, stops: Iterable[int]) -> "Trip":
+        """With its optional wire only on the legs to these stops."""
+        return self.unwired_at(set(self.optional_wire).difference(stops))
+
     def unwired_at(self, stops: Set[int]) -> "Trip":
         """Without the wire on the legs to these stops."""
         if not stops:

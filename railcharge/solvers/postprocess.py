@@ -1,11 +1,13 @@
 """Of plans that cost the same, the one a planner would choose: nothing done to no purpose."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from railcharge.model.decisions import Decisions, Schedule, Service, used_stations
-from railcharge.model.replay import first_short_stop, walk
+from railcharge.model.replay import first_short_stop, replay, walk
 from railcharge.model.trips import Problem, Trip
+from railcharge.solvers.parameters import Parameters
 
 _NEGLIGIBLE = 1e-12
 _FULL = 1 - _NEGLIGIBLE
@@ -72,6 +74,37 @@ def _tidy_service(service: Service, socs: Sequence[float]) -> Service | None:
     if len(charge_hours) == len(service.charge_hours) and swapped == service.swapped:
         return service
     return replace(service, charge_hours=charge_hours, swapped=swapped)
+
+
+def replayed_cost(problem: Problem, decisions: Decisions) -> float:
+    plan, breaches = replay(problem, decisions)
+    return math.inf if breaches or plan.objective is None else plan.objective
+
+
+def trimmed(
+    problem: Problem, decisions: Decisions, cost_of: Callable[[Decisions], float]
+) -> Decisions:
+    """With each run's charges cut to just enough, where that is cheaper.
+
+    Pricing takes a fuller battery as never worse, so a train charges for all of a free wait. In
+    money it can be worse: it loses braking that it could have stored, and keeps a charger busy.
+    A large plan would gain too little for the time.
+    """
+    schedules = decisions.schedules
+    if sum(len(trip.serving) for trip in problem.runs) > Parameters.large_stops_in_money:
+        return decisions
+    each = zip(problem.runs, schedules, strict=True)
+    cut = [
+        shortened(trip.under(decisions.wires).one_cycle(), own, free_too=True) for trip, own in each
+    ]
+    rows = [row for row, own in enumerate(cut) if own != schedules[row]]
+    least = cost_of(decisions) if rows else 0.0
+    # All at once comes last, as a charger may be saved only by several trains together.
+    for some in [[row] for row in rows] + [rows] * (len(rows) > 1):
+        own = tuple(cut[row] if row in some else s for row, s in enumerate(decisions.schedules))
+        if (cost := cost_of(other := replace(decisions, schedules=own))) < least - 1e-6:
+            least, decisions = cost, other
+    return decisions
 
 
 def shortened(trip: Trip, schedule: Schedule, *, free_too: bool = False) -> Schedule:

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from mip import OptimizationStatus
 
-from railcharge.solvers.cbc import proven_bound
+from railcharge.solvers.paper.cbc import proven_bound
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from railcharge.model.trips import build_problem
 from railcharge.model.validate import validate
 from railcharge.solvers.options import Options
-from railcharge.solvers.paper.benefits import Benefits
+from railcharge.solvers.paper.fa import Benefits
 from railcharge.solvers.solve import solve
 from tests.paper.lines import line
 from tests.scenarios import example

@@ -27,9 +27,9 @@ from railcharge.model.power.prices import demand_premium
 from railcharge.model.runs import hauled_trains, runs_of
 from railcharge.model.scenario import LegRow, Scenario, Train
 from railcharge.model.sharing import Span, most_at_once
-from railcharge.model.timetable import HOURS_A_YEAR, departures, trips_per_year
+from railcharge.model.timetable import HOURS_A_YEAR, departures, trips_per_year, unit_price
 from railcharge.model.traction import has_traction, on_diesel
-from railcharge.model.trips import Trip, build_problem
+from railcharge.model.trips import Trip, build_problem, charge_decay
 from railcharge.model.wires import all_wires
 
 
@@ -159,6 +159,16 @@ def with_mass(record: Train | LegRow, more_tonnes: float) -> dict[str, float]:
     """Those of its masses that it gives, each changed by so much."""
     masses = {name: getattr(record, name, None) for name in ("tonnes", "return_tonnes")}
     return {name: max(1.0, mass + more_tonnes) for name, mass in masses.items() if mass}
+
+
+def one_unit(scenario: Scenario, row: int, battery_kwh: float, *, spare: bool) -> Site:
+    """What a charger or a spare for such a battery adds at a station, with its rating as demand."""
+    station = scenario.stations[row]
+    price = unit_price(scenario, station, battery_kwh if spare else None)
+    spares = (Spare(battery_kwh / scenario.capacity_share, price),) if spare else ()
+    rating_kw = battery_kwh * charge_decay(station, scenario.settings, battery_kwh)
+    meter_kw = rating_kw / scenario.economics.charger_efficiency
+    return Site(equipment_cost=price, demand_kw=meter_kw, spares=spares)
 
 
 def site_of(account: Account, users: Mapping[str, float]) -> Site:

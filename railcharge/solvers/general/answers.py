@@ -17,8 +17,8 @@ from railcharge.solvers.general.model import Model, Stage
 from railcharge.solvers.general.pacing import paced
 from railcharge.solvers.general.problem import Built, Configuration, Scope
 from railcharge.solvers.general.schedules import Worked, worked
-from railcharge.solvers.money.trimming import replayed_cost
 from railcharge.solvers.options import Clock
+from railcharge.solvers.postprocess import replayed_cost
 from railcharge.solvers.sums import Values
 from railcharge.solvers.trains import with_trains
 

@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from itertools import pairwise
 
 from railcharge.model.money import cash_flow
-from railcharge.model.money.cash_flow import Operation, Spare
+from railcharge.model.money.cash_flow import Operation
+from railcharge.model.money.operation import one_unit
 from railcharge.model.power.prices import has_site_power
-from railcharge.model.timetable import HOURS_A_YEAR, grid_units, unit_price
-from railcharge.model.trips import charge_decay
+from railcharge.model.timetable import HOURS_A_YEAR, grid_units
 from railcharge.solvers.general.model import Call, Model, Pool
 from railcharge.solvers.sums import ZERO, Sum, total
 
@@ -42,11 +43,15 @@ def add_equipment(model: Model) -> None:
             more = model.count(_MOST_UNITS)
             for lower, higher in pairwise([site.built, *levels]):
                 model.at_most(higher, lower)
-            unit = _unit(model, row, size, size or least_kwh.get(row, 0.0))
-            least_mw = unit.sites[0].demand_kw / 1000
-            site.pools[size] = pool = Pool(total(levels) + more, levels, least_mw)
+            # A charger is taken to have the least rating that any train would give it.
+            unit = one_unit(
+                model.scenario, row, size or least_kwh.get(row) or 1.0, spare=bool(size)
+            )
+            if has_site_power(model.scenario):  # demand is then billed on the plan's connection
+                unit = replace(unit, demand_kw=0.0)
+            site.pools[size] = pool = Pool(total(levels) + more, levels, unit.demand_kw / 1000)
             model.stage.kept["units", row, size] = pool.units
-            model.buy(unit, pool.units)
+            model.buy(Operation(sites=(unit,)), pool.units)
             model.avoided.gaining(pool.units)
 
 
@@ -106,14 +111,3 @@ def _least_units(call: Call, size: float | None) -> Sum:
     if size is None:
         return total((n + 1) * share for n, share in enumerate(call.on_chargers))
     return call.works[-1].swapped if size == call.run.trip.train.battery_kwh else ZERO
-
-
-def _unit(model: Model, row: int, size: float | None, battery_kwh: float) -> Operation:
-    """A charger is taken to have the least rating that any train would give it."""
-    scenario, station = model.scenario, model.scenario.stations[row]
-    price, battery_kwh = unit_price(scenario, station, size), battery_kwh or 1.0
-    spares = (Spare(size / scenario.capacity_share, price),) if size else ()
-    kw = battery_kwh * charge_decay(station, scenario.settings, battery_kwh)
-    # Demand is billed on the ratings, at the meter, unless the plan chooses a connection.
-    kw = 0.0 if has_site_power(scenario) else kw / scenario.economics.charger_efficiency
-    return Operation(sites=(cash_flow.Site(equipment_cost=price, demand_kw=kw, spares=spares),))

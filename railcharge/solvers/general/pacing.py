@@ -27,8 +27,8 @@ from railcharge.solvers.general.charges import (
     over_the_stand,
     within_power,
 )
-from railcharge.solvers.money.trimming import replayed_cost
 from railcharge.solvers.options import Clock
+from railcharge.solvers.postprocess import replayed_cost
 
 # How much the price counts beside a flat load, in each try.
 _PRICE_WEIGHTS = 0.0, 3.0, 300.0

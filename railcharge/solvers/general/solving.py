@@ -1,12 +1,13 @@
 """One solve that may need the general model, under either objective."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from railcharge.model.decisions import Decisions, Service
 from railcharge.model.judge import PROVEN_GAP
+from railcharge.model.money.cash_flow import Operation, present_cost, prices_of
 from railcharge.model.plan import Statistics
 from railcharge.model.power.prices import has_site_power
 from railcharge.model.progress import Progress, Report, report_nothing
@@ -16,8 +17,7 @@ from railcharge.solvers.auto.context import WarmStart
 from railcharge.solvers.auto.incumbent import FalseBoundError
 from railcharge.solvers.auto.search import progress
 from railcharge.solvers.general.pacing import paced
-from railcharge.solvers.general.posing import pose
-from railcharge.solvers.general.problem import Built, Scope
+from railcharge.solvers.general.problem import Built, Configuration, Posed, Price, Scope
 from railcharge.solvers.general.rules import (
     is_small,
     needs_general_model,
@@ -26,9 +26,9 @@ from railcharge.solvers.general.rules import (
     without_general_rules,
 )
 from railcharge.solvers.general.search import Result, Search
-from railcharge.solvers.money.trimming import replayed_cost
 from railcharge.solvers.options import Clock, Options, Outcome, SolverError
-from railcharge.solvers.postprocess import postprocess
+from railcharge.solvers.postprocess import postprocess, replayed_cost
+from railcharge.solvers.trains import each_alone, each_choice
 
 Solver = Callable[..., Outcome]
 
@@ -54,7 +54,7 @@ def solve(
         is_open = priced.decisions and priced.stop_reason == "exhausted"
         if not (is_open and is_small(problem.scenario)):
             return priced
-    scenario, posed = problem.scenario, pose(problem)
+    scenario, posed = problem.scenario, _posed(problem)
 
     def outcome(result: Result) -> Outcome:
         decisions = result.answer[0].decisions if result.answer else None
@@ -81,6 +81,32 @@ def solve(
         so_far = outcome(Result(search.answer, -math.inf, "false_bound"))
         return replace(so_far, messages=[str(error)])
     return replace(found, messages=[_NO_PLAN]) if found.stop_reason == "proof" else found
+
+
+def _posed(problem: Problem) -> Posed:
+    """Every train runs, in one of its choices of traction."""
+    scenario = problem.scenario
+    alone = enumerate(each_alone(scenario))
+    every = [Configuration(row, given) for row, own in alone for given in each_choice(own)]
+
+    def cost_of(answer: Sequence[Built]) -> float:
+        return replayed_cost(problem, answer[0].decisions)
+
+    return Posed(scenario, every, set(range(len(scenario.trains))), _price(problem), cost_of)
+
+
+def _price(problem: Problem) -> Price:
+    prices = prices_of(problem.scenario)
+
+    @cache
+    def price(unit: Operation, _: int) -> float:
+        if problem.scenario.in_money:
+            return present_cost(prices, unit)
+        setup_cost = sum(site.cost + site.equipment_cost for site in unit.sites)
+        delay_hours = sum(train.delay_hours for train in unit.trains)
+        return problem.cost_weight * setup_cost + problem.delay_weight * delay_hours
+
+    return price
 
 
 def _priced(problem: Problem, search: Search, pricing: Solver, options: Options) -> list[Scope]:

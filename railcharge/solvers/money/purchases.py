@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from railcharge.model.money.cash_flow import Operation, Site, Spare, TrainYear
-from railcharge.model.money.operation import sets_needed, spells_of
+from railcharge.model.money.cash_flow import Operation, Site, TrainYear
+from railcharge.model.money.operation import one_unit, sets_needed, spells_of
 from railcharge.model.origins import DRAWING_HOURS, origins
 from railcharge.model.scenario import Scenario
 from railcharge.model.timetable import HOURS_A_YEAR, times_a_year, unit_price
@@ -93,8 +93,9 @@ def operations_of(problems: Iterable[Problem]) -> dict[AssetKey, Operation]:
             sites = {asset: Site(cost=cost) for asset, cost in asset_costs(problem).items()}
         for trip in problem.trips:
             for asset in {asset_of(trip, unit) for unit in units_on_offer(trip) if unit.level}:
-                site = _unit(scenario, trip, asset)
-                for each in {asset, asset.pool} if asset.table == "spares" else [asset]:
+                is_spare = asset.table == "spares"
+                site = one_unit(scenario, asset.row, trip.train.battery_kwh, spare=is_spare)
+                for each in {asset, asset.pool} if is_spare else [asset]:
                     sites[each] = min(sites.get(each, site), site, key=lambda own: own.demand_kw)
     least_kw: dict[AssetKey, float] = defaultdict(lambda: math.inf)
     for asset, site in sites.items():
@@ -103,15 +104,6 @@ def operations_of(problems: Iterable[Problem]) -> dict[AssetKey, Operation]:
         asset: Operation(sites=(replace(sites[asset], demand_kw=least_kw[asset.pool]),))
         for asset in sorted(sites)
     }
-
-
-def _unit(scenario: Scenario, trip: Trip, asset: AssetKey) -> Site:
-    station, kwh = scenario.stations[asset.row], trip.train.battery_kwh
-    price = unit_price(scenario, station, asset.battery_kwh or None)
-    spares = (Spare(kwh / scenario.capacity_share, price),) if asset.battery_kwh else ()
-    rating_kw = kwh * charge_decay(station, scenario.settings, kwh)
-    meter_kw = rating_kw / scenario.economics.charger_efficiency
-    return Site(equipment_cost=price, demand_kw=meter_kw, spares=spares)
 
 
 def _origin_limits(problem: Problem, among_others: bool) -> list[tuple[float, ...]]:

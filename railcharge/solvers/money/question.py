@@ -21,10 +21,9 @@ from railcharge.solvers.auto.blocks import AssetKey, assets_of, rows_of
 from railcharge.solvers.general.rules import without_general_rules
 from railcharge.solvers.money.candidates import Candidate, in_order
 from railcharge.solvers.money.purchases import operations_of
-from railcharge.solvers.money.trimming import replayed_cost, trimmed
 from railcharge.solvers.options import Clock
 from railcharge.solvers.parameters import Parameters
-from railcharge.solvers.postprocess import postprocess
+from railcharge.solvers.postprocess import postprocess, replayed_cost, trimmed
 from railcharge.solvers.trains import each_alone, each_choice, with_trains
 
 # Each is made as large as it can be. "saving" is the spend, with its sign changed.

@@ -28,10 +28,9 @@ from railcharge.solvers.money.purchases import (
     operations_of,
     paying_for_units,
 )
-from railcharge.solvers.money.trimming import replayed_cost, trimmed
 from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.parameters import Parameters
-from railcharge.solvers.postprocess import postprocess
+from railcharge.solvers.postprocess import postprocess, replayed_cost, trimmed
 from railcharge.solvers.scheduling import least_delay_hours
 
 _FIRST_GAP = 0.002

@@ -7,6 +7,7 @@ from railcharge.model.plan import BendersRound
 from railcharge.model.progress import Progress, Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.options import Clock, Options, Outcome
+from railcharge.solvers.paper.formulation import building_clock
 from railcharge.solvers.paper.master import BendersMaster
 from railcharge.solvers.paper.search import (
     NO_SOLUTION,
@@ -20,7 +21,6 @@ from railcharge.solvers.paper.search import (
 from railcharge.solvers.paper.solution import SOLVER_TOLERANCE, PaperSolution
 from railcharge.solvers.paper.start import quicker, rounded_solutions, simple_calls, solution_on
 from railcharge.solvers.paper.subproblem import BendersCut, Subproblem
-from railcharge.solvers.paper.time_shares import building_clock
 
 _MASTER_GAP = 0.005
 # Shares of the time left: for all the rounds on the relaxed master, and for one whole master.

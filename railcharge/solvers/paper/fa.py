@@ -2,15 +2,17 @@
 
 import math
 import random
+from collections.abc import Set
 from dataclasses import replace
+
+import numpy as np
 
 from railcharge.model.battery import NO_SHORTFALL
 from railcharge.model.plan import BendersRound, FixRound
 from railcharge.model.progress import Progress, Report
 from railcharge.model.trips import Problem, Trip
 from railcharge.solvers.options import Clock, Options, Outcome
-from railcharge.solvers.paper.benefits import Benefits
-from railcharge.solvers.paper.formulation import build_model
+from railcharge.solvers.paper.formulation import build_model, building_clock
 from railcharge.solvers.paper.search import (
     Findings,
     conclude,
@@ -20,13 +22,58 @@ from railcharge.solvers.paper.search import (
 )
 from railcharge.solvers.paper.solution import Calls, Goal, PaperSolution, can_hop
 from railcharge.solvers.paper.start import quicker, simple_calls, simple_solutions
-from railcharge.solvers.paper.time_shares import OutOfTimeError, building_clock
 
 _STOPPED = "Time ran out before enough stations were picked, so the plan is only a simple start."
 _NONE_LEFT = (
     "The Fix Algorithm picked every station and still had too little supply or no solution, "
     "although the rules allow a plan. Use the automatic algorithm."
 )
+# The authors' published picks come from weights of 0.01 and 0.03, where the objective has 1 and 3.
+_WEIGHT_DIVISOR = 100
+
+
+class Benefits:
+    """What a station is worth, with energy in batteries.
+
+    That is ``supply + energy from the last built station + energy to the next - cost + waits``.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        trips, stations = problem.trips, problem.scenario.stations
+        most = max(trip.train.batteries for trip in trips)
+        self.supply = {
+            row: _or_else(stations[row].spares, len(trips) * most)
+            + len(trips) * _or_else(stations[row].chargers, most)
+            for row in problem.costs
+        }
+        self.energy_lacking = sum(
+            sum(stop.leg.energy for stop in trip.stops) - trip.capacity for trip in trips
+        )
+        self._rows = [np.array([stop.station for stop in trip.stops]) for trip in trips]
+        self._used = [np.cumsum([stop.leg.energy for stop in trip.stops]) for trip in trips]
+        self._fixed_part: dict[int, float] = {}
+        for stop in (stop for trip in trips for stop in trip.stops[1:-1]):
+            if (row := stop.station) in problem.costs:
+                cost = problem.cost_weight / _WEIGHT_DIVISOR * problem.costs[row]
+                waiting = problem.delay_weight / _WEIGHT_DIVISOR * stop.wait_hours
+                self._fixed_part[row] = self._fixed_part.get(row, self.supply[row] - cost) + waiting
+        self._station_count = len(stations)
+
+    def of_candidates(self, built: Set[int]) -> dict[int, float]:
+        """For each station that is not built yet, and that some train passes mid-route."""
+        is_built = np.zeros(self._station_count, dtype=bool)
+        is_built[list(built)] = True
+        energy = np.zeros(self._station_count)
+        for rows, used in zip(self._rows, self._used, strict=True):
+            passed = is_built[rows[1:-1]]
+            stretches = np.diff(used[np.concatenate(([True], passed, [True]))])
+            np.add.at(energy, rows[1:-1], stretches[np.cumsum(passed)])
+        candidates = sorted(self._fixed_part.keys() - built)
+        return {row: self._fixed_part[row] + float(energy[row]) for row in candidates}
+
+
+def _or_else(count: int | None, unlimited: int) -> int:
+    return unlimited if count is None else count
 
 
 def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:
@@ -100,7 +147,7 @@ def _schedule_train(
     alone = replace(problem, trips=(one_run,), costs=dict.fromkeys(problem.required, 0.0))
     try:
         formulation = build_model(alone, Goal(0.0, 1.0), grid_of(options), building_clock(clock))
-    except OutOfTimeError:
+    except TimeoutError:
         return start, 0.0, False
     model = formulation.model
     model.max_mip_gap_abs = max(model.max_mip_gap_abs, slack_hours / formulation.objective_unit)

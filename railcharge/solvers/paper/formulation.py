@@ -13,8 +13,8 @@ from mip import BINARY, LinExpr, LP_Method, Model, Var, xsum
 
 from railcharge.model.plan import Action
 from railcharge.model.trips import Problem
-from railcharge.solvers.cbc import new_model, weighted_sum
 from railcharge.solvers.options import Clock
+from railcharge.solvers.paper.cbc import new_model, weighted_sum
 from railcharge.solvers.paper.journey import Journey, PackVisit
 from railcharge.solvers.paper.rectangle import CurveGrid, Rectangle
 from railcharge.solvers.paper.solution import (
@@ -44,8 +44,13 @@ class PaperModel:
         return {row: built.x for row, built in self.built.items()}
 
 
+def building_clock(clock: Clock) -> Clock:
+    """A model that takes longer than this to build is beyond CBC in the rest of the time."""
+    return clock.part(0.25)
+
+
 def build_model(problem: Problem, goal: Goal, grid: CurveGrid, clock: Clock) -> PaperModel:
-    """The paper's model with the charge curve approximated on ``grid``."""
+    """The paper's model with the charge curve approximated on ``grid``. Raises ``TimeoutError``."""
     formulation = PaperModel(problem, grid, clock)
     delays = []
     for journey in formulation.journeys:

@@ -11,7 +11,6 @@ from railcharge.model.trips import Trip, Visit
 from railcharge.solvers.options import Clock
 from railcharge.solvers.paper.rectangle import CurveGrid, Packs, Rectangle
 from railcharge.solvers.paper.solution import Calls, ServedStop, waypoints, within_range
-from railcharge.solvers.paper.time_shares import OutOfTimeError
 
 
 @dataclass
@@ -59,7 +58,7 @@ class Journey:
         self.hops_out: dict[int, dict[int, Hop]] = {at: {} for at in places}
         hops_in: dict[int, dict[int, Hop]] = {at: {} for at in places}
         for index, start in enumerate(places):
-            self._check_clock()
+            self._clock.check()
             for end in places[index + 1 :]:
                 if not within_range(trip, energy := used[end] - used[start]):
                     break
@@ -70,15 +69,11 @@ class Journey:
 
     def __iter__(self) -> Iterator[StopVariables]:
         for visit in self.visits.values():
-            self._check_clock()
+            self._clock.check()
             yield visit
 
-    def _check_clock(self) -> None:
-        if self._clock.expired:
-            raise OutOfTimeError
-
     def _visit(self, at: int, hops_in: dict[int, Hop], grid: CurveGrid) -> StopVariables:
-        self._check_clock()
+        self._clock.check()
         model, stop, count = self.model, self.trip.stops[at], self.packs.count
         least_missing = min(hop.energy for hop in hops_in.values()) if count == 1 else 0.0
         choices = grid.choices(stop, self.packs, least_missing)

@@ -4,8 +4,8 @@ from mip import xsum
 
 from railcharge.model.battery import NO_SHORTFALL, run_stretch
 from railcharge.model.trips import Problem
-from railcharge.solvers.cbc import weighted_sum
 from railcharge.solvers.options import Clock
+from railcharge.solvers.paper.cbc import weighted_sum
 from railcharge.solvers.paper.formulation import (
     PaperModel,
     add_battery_drain,

@@ -3,7 +3,7 @@
 from railcharge.model.progress import Progress, Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.options import Clock, Options, Outcome
-from railcharge.solvers.paper.formulation import build_model
+from railcharge.solvers.paper.formulation import build_model, building_clock
 from railcharge.solvers.paper.search import (
     NO_SOLUTION,
     Search,
@@ -14,7 +14,6 @@ from railcharge.solvers.paper.search import (
     search_with_tie_break,
 )
 from railcharge.solvers.paper.start import polished, rounded_solutions, simple_solutions
-from railcharge.solvers.paper.time_shares import building_clock
 
 
 def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> Outcome:

@@ -12,12 +12,11 @@ from railcharge.model.judge import judge
 from railcharge.model.plan import BendersRound, FixRound, ModelResult, StopReason
 from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.trips import Problem
-from railcharge.solvers.cbc import optimize, proven_bound
 from railcharge.solvers.options import Clock, Options, Outcome, SolverError
+from railcharge.solvers.paper.cbc import optimize, proven_bound
 from railcharge.solvers.paper.formulation import PaperModel
 from railcharge.solvers.paper.rectangle import CurveGrid
 from railcharge.solvers.paper.solution import Goal, PaperSolution
-from railcharge.solvers.paper.time_shares import OutOfTimeError
 from railcharge.solvers.paper.true_curve import decisions_from
 
 NO_SOLUTION = (
@@ -115,7 +114,7 @@ def search_with_tie_break(
         findings = Findings(list(known))
         try:
             method(Search(problem, options, goal, findings, own_clock, report))
-        except OutOfTimeError:
+        except TimeoutError:
             findings.messages += [] if findings.trace else [_TOO_LARGE]
         except SolverError as error:
             findings.messages.append(str(error))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from mip import Column, OptimizationStatus, xsum
 
 from railcharge.model.trips import Problem, Trip
-from railcharge.solvers.cbc import new_model, optimize
 from railcharge.solvers.options import Clock
+from railcharge.solvers.paper.cbc import new_model, optimize
 from railcharge.solvers.paper.formulation import (
     add_battery_drain,
     add_charge_curve,
@@ -15,7 +15,6 @@ from railcharge.solvers.paper.formulation import (
 )
 from railcharge.solvers.paper.journey import Journey
 from railcharge.solvers.paper.rectangle import CurveGrid
-from railcharge.solvers.paper.time_shares import OutOfTimeError
 
 _NEGLIGIBLE = 1e-9
 
@@ -59,7 +58,7 @@ class Subproblem:
         # CBC gives no extreme ray. The duals of the least slack that mends the balances are one.
         if self._minimise(xsum(self._slacks), float("inf"), clock):
             return self._cut(proposal, feasible=False)
-        raise OutOfTimeError
+        raise TimeoutError
 
     def _minimise(self, objective: object, most_slack: float, clock: Clock) -> bool:
         for slack in self._slacks:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise, product
 
-from railcharge.model.decisions import Schedule, is_timely, schedule_delay_hours
+from railcharge.model.decisions import Schedule, is_timely
 from railcharge.model.replay import first_short_stop
 from railcharge.model.trips import Trip, Visit
 from railcharge.solvers.feasibility import strongest_schedule
@@ -23,7 +23,7 @@ from railcharge.solvers.pricing import aggregation, just_enough, label_setting
 from railcharge.solvers.pricing.interface import LabelLimitError, Priced, TripPrices
 from railcharge.solvers.pricing.labelling import Labelling
 from railcharge.solvers.pricing.steps import Stop, relaxed_services, relaxed_way, steps_of
-from railcharge.solvers.pricing.units import stock_at, stocked, units_used
+from railcharge.solvers.pricing.units import costed, stock_at, stocked
 from railcharge.solvers.pricing.value_function import CostToGo, cost_to_go
 
 _UNKNOWN = Priced(0.0)
@@ -180,7 +180,7 @@ class GeneralPricer:
 
     def _at_any_delay(self, prices: TripPrices, clock: Clock) -> Priced:
         """Where the beam finds no way, every choice of batteries is tried for a moment."""
-        trip, wires = self._usable(prices)
+        trip = self._trip.wired_at(wires := prices.usable_wires)
         trip = stocked(trip, stock_at(trip, prices)) if trip.pays_for_units else trip
         stops = [at for at in trip.serving if prices.stops[at] < math.inf]
         try:
@@ -190,32 +190,19 @@ class GeneralPricer:
             return _UNKNOWN
         return Priced(math.inf) if impasses else Priced(0.0, wires=wires, schedules=(schedule,))
 
-    def _usable(self, prices: TripPrices) -> tuple[Trip, set[int]]:
-        wires = {at for at, price in prices.wires.items() if price < math.inf}
-        return self._trip.unwired_at(set(self._trip.optional_wire) - wires), wires
-
     def _with(self, known: Priced, found: Priced, prices: TripPrices) -> Priced:
         """The better of the two, once each charge that was found is cut to just enough."""
         for schedule in found.schedules:
-            trip = self._trip.unwired_at(set(self._trip.optional_wire).difference(found.wires))
+            trip = self._trip.wired_at(found.wires)
             # A shorter charge leaves a later swap more to refill.
             tried = [shortened(trip, schedule), *[schedule] * any(prices.tolls.values())]
-            found = min((self._costed(found, own, prices) for own in tried), key=lambda f: f.cost)
+            found = min((costed(trip, own, found, prices) for own in tried), key=lambda f: f.cost)
         return known.best_with(self._if_timely(found))
 
     def _if_timely(self, found: Priced) -> Priced:
         limited = "max_late_hours" in self._trip.rules
         late = limited and not all(is_timely(self._trip, each) for each in found.schedules)
         return Priced(found.bound) if late else found
-
-    def _costed(self, found: Priced, schedule: Schedule, prices: TripPrices) -> Priced:
-        trip, way = self._trip, Priced(found.bound, 0.0, schedule.keys(), found.wires, (schedule,))
-        if trip.pays_for_units:
-            wired = trip.unwired_at(set(trip.optional_wire).difference(found.wires))
-            units, loads = units_used(wired, schedule)
-            way = way._replace(units=units, loads=loads)
-        delay_cost = prices.hour * schedule_delay_hours(trip, schedule)
-        return way._replace(cost=delay_cost + prices.paid_for(way))
 
     def _mended(self, relaxed: Priced, prices: TripPrices, clock: Clock) -> Priced:
         """The relaxation's schedule, made anew between the whole swaps where it runs short.
@@ -227,7 +214,7 @@ class GeneralPricer:
             return relaxed
         is_valid = first_short_stop(trip, schedule := relaxed.schedules[0]) is None
         if trip.pays_for_units:
-            found = self._costed(relaxed, schedule, prices)
+            found = costed(trip, schedule, relaxed, prices)
             return found if is_valid and found.cost < math.inf else unknown
         if is_valid:
             return relaxed
@@ -243,7 +230,7 @@ class GeneralPricer:
                     return unknown
                 services = found.schedules[0]
             mended |= {at + start: service for at, service in services.items()}
-        return self._costed(unknown, mended, prices)
+        return costed(trip, mended, unknown, prices)
 
     def _sure_swap(self, prices: TripPrices, known: Priced, clock: Clock) -> int | None:
         """A whole swap, near the middle, that no cheaper schedule can do without."""
@@ -278,7 +265,7 @@ class GeneralPricer:
         if before.schedules and after.schedules:
             schedule = {**before.schedules[0], cut: known.schedules[0][cut]}
             schedule |= {cut + at: service for at, service in after.schedules[0].items()}
-            found = self._costed(found, schedule, prices)
+            found = costed(trip, schedule, found, prices)
         return known.best_with(found)
 
     def _for(self, trip: Trip) -> "GeneralPricer":

@@ -47,6 +47,10 @@ class TripPrices(NamedTuple):
         prices[list(stops)] = 0.0
         return cls(prices, 1.0, dict.fromkeys(wires, 0.0))
 
+    @property
+    def usable_wires(self) -> set[int]:
+        return {at for at, price in self.wires.items() if price < math.inf}
+
     def padded(self, length: int) -> Floats:
         """Of each stop, where a trip's next start counts as one more."""
         return self.stops if len(self.stops) == length else np.append(self.stops, math.inf)

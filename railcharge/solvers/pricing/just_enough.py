@@ -40,7 +40,7 @@ class JustEnoughPricer:
         self._needs_relaxing = trip.brakes or bool(trip.rules & {"unlike_chargers", "few_units"})
 
     def quick(self, prices: TripPrices) -> Priced:
-        wires = {at for at, price in prices.wires.items() if price < math.inf}
+        wires = prices.usable_wires
         if any(map(prices.wires.__getitem__, wires)):
             return Priced(0.0)
         trip, legs, most = self._trip, self._legs, self._parameters.exact_labels
@@ -53,7 +53,7 @@ class JustEnoughPricer:
         else:
             cost, path, exact = self._cheapest(_braking_saved(legs), self._best_stops, prices, most)
             bound = cost if exact else 0.0
-            trip = trip.unwired_at(set(unwired))
+            trip = trip.wired_at(wires)
             if cost < math.inf and first_short_stop(trip, schedule_of(trip, path)) is not None:
                 cost, path, _ = self._cheapest(
                     legs, self._stops, prices, self._parameters.quick_labels
@@ -81,7 +81,7 @@ class JustEnoughPricer:
 
     @cached_property
     def _unwired_legs(self) -> Floats:
-        return leg_table(self._trip.unwired_at(set(self._trip.optional_wire)))
+        return leg_table(self._trip.wired_at(()))
 
     @cached_property
     def _best_stops(self) -> Floats:

@@ -17,18 +17,21 @@ The loop is in ``kernels.sweep``.
 import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from railcharge.model.columns import Indices
+from railcharge.model.battery import NO_SHORTFALL
+from railcharge.model.columns import Floats, Indices
 from railcharge.model.trips import Trip
 from railcharge.solvers.kernels import COMPILER
+from railcharge.solvers.kernels.sweep import NEVER
 from railcharge.solvers.kernels.sweep import sweep as plain_sweep
 from railcharge.solvers.options import Clock
 from railcharge.solvers.parameters import Effort, Parameters
+from railcharge.solvers.pricing.arrays import stop_table, totals_table
 from railcharge.solvers.pricing.interface import Priced, Pricer, TripPrices
-from railcharge.solvers.pricing.line import Line
 
 SOLVES = frozenset[str]()
 NEARLY_SOLVES = frozenset({"taper_soc", "start_soc", "turnaround_hours", "wire"})
@@ -49,6 +52,48 @@ class Swept(NamedTuple):
     exact: bool
 
 
+class _SweepArrays:
+    """Trips on one route as the sweep sees them, with whatever is not plain made better.
+
+    ``by_stop`` has the axes (figure, stop, train), and ``by_train`` (figure, train).
+    Every station gets the fastest rate, no connect time and enough chargers, and enough spares if
+    it has any. A train's missing charge lies evenly in its batteries, where it charges fastest.
+    """
+
+    def __init__(self, trips: Sequence[Trip], weights: Sequence[float]) -> None:
+        self.by_stop = np.stack([_stops(trip.one_cycle()) for trip in trips], axis=2)
+        self.by_train = np.array([*zip(*map(_train, trips), strict=True), weights], dtype=float)
+        self.serves = np.zeros(self.by_stop.shape[1], dtype=bool)
+        self.serves[trips[0].serving] = True
+
+    @cached_property
+    def first_in_range(self) -> Indices:
+        """For each stop, the first from which every train, if full, can get there."""
+        (used, most_used, least_used, *_), capacity = self.by_stop, self.by_train[2]
+        firsts, least_since = [0], used.copy()
+        for at in range(1, len(used)):
+            least = least_since[firsts[-1] : at]
+            too_far = (most_used[at] - least - capacity).max(axis=1) >= NO_SHORTFALL
+            firsts.append(firsts[-1] + int(too_far.sum()))
+            np.minimum(least, least_used[at], out=least)
+        return np.array(firsts, dtype=np.intp)
+
+
+def _stops(trip: Trip) -> Floats:
+    """Energy used by each stop, the most and the least on the leg to it, its wait and its swap."""
+    net, peak, floor, _ = totals_table(trip).T
+    *_, swaps, swap_delay, _, wait_hours = stop_table(trip).T
+    used, swap_delay = net.cumsum(), np.where(swaps > 0, swap_delay, NEVER)
+    return np.array([used, used + (peak - net), used - floor, wait_hours, swap_delay])
+
+
+def _train(trip: Trip) -> tuple[float, float, float]:
+    """All its batteries as one: the peak rate, the knee of the curve, and the capacity."""
+    decay = max((offer.decay for offer in trip.offers if offer.chargers), default=1.0)
+    batteries = trip.train.batteries
+    return batteries * decay, batteries * trip.knee, trip.capacity
+
+
 class Sweep:
     """An hour's delay to each train costs its ``share`` of the price of an hour."""
 
@@ -56,7 +101,10 @@ class Sweep:
         self, trips: Sequence[Trip], shares: Sequence[float], parameters: Parameters
     ) -> None:
         self.trips, self.shares = trips, shares
-        self._line, self._load_seconds = Line(trips, shares), parameters.kernel_load_seconds
+        self._arrays, self._load_seconds = (
+            _SweepArrays(trips, shares),
+            parameters.kernel_load_seconds,
+        )
 
     def beam(self, prices: TripPrices, pairs: int, clock: Clock) -> Swept:
         """A good choice. A stop keeps the cheapest ``pairs / trains`` labels, or one if late."""
@@ -72,12 +120,12 @@ class Sweep:
         return self._swept(prices, labels, clock, bounding=True)
 
     def _swept(self, prices: TripPrices, labels: int, clock: Clock, *, bounding: bool) -> Swept:
-        line, length = self._line, len(prices.stops)
-        offered, by_train = np.full(len(line.serves), math.inf), line.by_train.copy()
-        np.copyto(offered[:length], prices.stops, where=line.serves[:length])
+        arrays, length = self._arrays, len(prices.stops)
+        offered, by_train = np.full(len(arrays.serves), math.inf), arrays.by_train.copy()
+        np.copyto(offered[:length], prices.stops, where=arrays.serves[:length])
         by_train[3] *= prices.hour
         pace = np.array([1 if clock.expired else labels, 0, 0], np.intp)
-        arguments = line.by_stop, by_train, line.first_in_range, offered, pace, bounding
+        arguments = arrays.by_stop, by_train, arrays.first_in_range, offered, pace, bounding
         size = length * len(self.trips)
         loops = COMPILER.loops(self._load_seconds, size * _PLAIN_SECONDS)
         if loops and size <= _BRIEF_STOPS and labels <= _BRIEF_STOPS:
@@ -103,7 +151,7 @@ class Sweep:
     ) -> None:
         """Keep fewer labels while it would not end in time. Returns early if it should give up."""
         aim = most = float(pace[0])
-        reached, stops = 0, len(self._line.serves)
+        reached, stops = 0, len(self._arrays.serves)
         while wait([running], min(_LOOK_SECONDS, clock.left_seconds or _LOOK_SECONDS)).not_done:
             stops_a_second = max(pace[1] - reached, 0.5) / _LOOK_SECONDS
             ahead, reached = (stops - pace[1]) / stops_a_second, pace[1]

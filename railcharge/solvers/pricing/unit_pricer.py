@@ -7,13 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from railcharge.model.decisions import schedule_delay_hours
 from railcharge.model.trips import Trip
 from railcharge.solvers.options import Clock
 from railcharge.solvers.parameters import Effort, Parameters
 from railcharge.solvers.postprocess import tidy_schedule
 from railcharge.solvers.pricing.interface import Priced, Pricer, TripPrices, Unit
-from railcharge.solvers.pricing.units import Stock, stock_at, stocked, units_used
+from railcharge.solvers.pricing.units import Stock, costed, stock_at, stocked
 
 _MOST_ARRIVALS = 6
 _REMEMBERED_PRICERS, _REMEMBERED_WAYS = 16, 128
@@ -73,7 +72,9 @@ class UnitPricer:
                 found = search(self._pricer(stock, most_missing), own)
                 least = max(least, found.bound)
                 if found.schedules:
-                    best = best.best_with(self._costed(found, prices))
+                    trip = self._trip.wired_at(found.wires)
+                    schedule = tidy_schedule(trip, found.schedules[0])
+                    best = best.best_with(costed(trip, schedule, found, prices))
                 elif found.cost < math.inf and not real:
                     way = found._replace(cost=paid + found.cost, units=[*units, *found.units])
                     best = best.best_with(way)
@@ -100,12 +101,3 @@ class UnitPricer:
         trip = replace(self._trip, origin_limits=())
         trip = trip if stock is None else stocked(trip, stock)
         return self._pricer_for(trip.arriving_with(most_missing), self._parameters)
-
-    def _costed(self, found: Priced, prices: TripPrices) -> Priced:
-        trip = self._trip.unwired_at(set(self._trip.optional_wire).difference(found.wires))
-        schedule = tidy_schedule(trip, found.schedules[0])
-        way = Priced(
-            0.0, 0.0, schedule.keys(), found.wires, (schedule,), *units_used(trip, schedule)
-        )
-        delay_cost = prices.hour * schedule_delay_hours(trip, schedule)
-        return way._replace(cost=delay_cost + prices.paid_for(way))

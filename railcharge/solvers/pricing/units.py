@@ -13,12 +13,12 @@ import numpy as np
 
 from railcharge.model.columns import Floats
 from railcharge.model.curve import potentials
-from railcharge.model.decisions import Schedule
+from railcharge.model.decisions import Schedule, schedule_delay_hours
 from railcharge.model.draws import SPARE_READY_MISSING
 from railcharge.model.replay import walk
 from railcharge.model.timetable import HOURS_A_YEAR
 from railcharge.model.trips import Equipment, Trip
-from railcharge.solvers.pricing.interface import TripPrices, Unit
+from railcharge.solvers.pricing.interface import Priced, TripPrices, Unit
 
 # Where a spare's time has a price, a bound tells these shares of the last battery swapped apart.
 _SHARES = (0.0, 0.15, 0.35, 0.55, 0.72, 0.87, 1.0)
@@ -57,6 +57,16 @@ def units_used(trip: Trip, schedule: Schedule) -> tuple[list[Unit], dict[int, fl
                 loads[at] = float(kept_busy(trip.times_a_year, equipment, taken_off).sum())
     needed = (n for n, limit in enumerate(trip.origin_limits) if missing > limit + _ROUNDING)
     return [*(Unit(0, False, level) for level in needed), *units], loads
+
+
+def costed(trip: Trip, schedule: Schedule, way: Priced, prices: TripPrices) -> Priced:
+    """The way with this schedule, and what that costs on a trip that has just the way's wire."""
+    way = Priced(
+        way.bound, 0.0, schedule.keys(), way.wires, (schedule,), *units_used(trip, schedule)
+    )
+    return way._replace(
+        cost=prices.hour * schedule_delay_hours(trip, schedule) + prices.paid_for(way)
+    )
 
 
 def kept_busy(times_a_year: float, equipment: Equipment, missing: Floats) -> Floats:
