@@ -56,7 +56,7 @@ class Matrix(NamedTuple):
     coefficients: Floats
 
 
-class Whole(NamedTuple):
+class IntegerResult(NamedTuple):
     """No solution is below ``bound``. If ``solved``, ``values`` has one below the cutoff."""
 
     bound: float
@@ -156,7 +156,9 @@ class LinearProgramme:
         self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
         return float(highs.getObjectiveValue())
 
-    def solve_whole(self, whole: Sequence[int], cutoff: float, nodes: int, clock: Clock) -> Whole:
+    def solve_whole(
+        self, whole: Sequence[int], cutoff: float, nodes: int, clock: Clock
+    ) -> IntegerResult:
         """Once, with these variables whole, and in so many nodes. Raises ``TimeoutError``."""
         found = self._branch(whole, _WHOLE, cutoff, nodes, clock)
         if self._highs.getModelStatus().name == "kTimeLimit":
@@ -170,13 +172,13 @@ class LinearProgramme:
         slack: float,
         clock: Clock,
         nodes: int,
-    ) -> Whole:
+    ) -> IntegerResult:
         """The same, to within ``slack``. It seeks solutions too, and keeps one when time is up."""
         return self._branch(whole, _SEARCH | {"mip_abs_gap": slack}, cutoff, nodes, clock)
 
     def _branch(
         self, whole: Sequence[int], options: dict[str, Any], cutoff: float, nodes: int, clock: Clock
-    ) -> Whole:
+    ) -> IntegerResult:
         highs = self._highs
         self._hand_over()
         kinds = np.ones(len(whole), np.uint8)
@@ -190,14 +192,14 @@ class LinearProgramme:
             lambda at: at.interrupt(at.data_out.mip_dual_bound >= cutoff)
         )
         if (status := self._run(clock, _PATIENCE)) in ("kInfeasible", "kInterrupt"):
-            return Whole(cutoff, False, True)
+            return IntegerResult(cutoff, False, True)
         if status not in ("kOptimal", "kSolutionLimit", "kTimeLimit"):
             raise SolverError(f"HiGHS ended an integer programme with the status {status}.")
         info, solution = highs.getInfo(), highs.getSolution()
         self.values = np.array(solution.col_value)
         solved = solution.value_valid and info.objective_function_value < cutoff
         cost = info.objective_function_value if solved else math.inf
-        return Whole(min(cutoff, info.mip_dual_bound), solved, status == "kOptimal", cost)
+        return IntegerResult(min(cutoff, info.mip_dual_bound), solved, status == "kOptimal", cost)
 
     def reduced_costs(self) -> list[float]:
         """Of each variable in the last solution."""

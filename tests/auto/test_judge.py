@@ -72,11 +72,11 @@ def test_a_false_bound_that_only_another_choice_of_sites_refutes(solver_errors):
 
 @pytest.fixture
 def _too_low(monkeypatch, solver_errors):
-    def lowered(*arguments, honest=Master.tariff):
+    def lowered(*arguments, honest=Master.flow_prices):
         """The search takes the NPV's negative as its cost."""
-        return (tariff := honest(*arguments))._replace(base=tariff.base + 0.2 * abs(tariff.base))
+        return (prices := honest(*arguments))._replace(base=prices.base + 0.2 * abs(prices.base))
 
-    monkeypatch.setattr(Master, "tariff", lowered)
+    monkeypatch.setattr(Master, "flow_prices", lowered)
     yield
     assert solver_errors
     solver_errors.clear()

@@ -10,7 +10,7 @@ from railcharge.economics.rollout import rollout
 from railcharge.model.faults import InputError
 from railcharge.model.validate import validate
 from railcharge.results.rollout import rollout_headline, rollout_sections
-from railcharge.solvers.money.passes import Search
+from railcharge.solvers.money.passes import ConversionSearch
 from railcharge.solvers.money.question import Budget, Question
 from railcharge.solvers.options import Clock, Options
 from railcharge.solvers.trains import each_alone
@@ -204,7 +204,7 @@ def test_a_second_search_with_the_cuts_of_the_first_agrees_with_it():
     network = stored("data/australia.json")
     (alone,) = (s for s in each_alone(network) if s.trains[0].name == "Melbourne-Adelaide")
     question = Question.about(alone, [Budget(0, math.inf)], [0])
-    first, second = (Search(question, None).run("npv", Clock()) for _ in range(2))
+    first, second = (ConversionSearch(question, None).run("npv", Clock()) for _ in range(2))
     assert first.answer.phases[0].operation.trains[0].sets == 1
     assert [second.bound, second.answer.value("npv")] == approx([first.bound] * 2)
 

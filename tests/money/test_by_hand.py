@@ -183,10 +183,10 @@ def test_the_papers_algorithms_refuse_money_by_name(algorithm):
 
 
 def test_a_false_bound_proves_nothing(monkeypatch, solver_errors):
-    def raised(*arguments, honest=Master.tariff):
-        return (tariff := honest(*arguments))._replace(base=tariff.base + 1)
+    def raised(*arguments, honest=Master.flow_prices):
+        return (prices := honest(*arguments))._replace(base=prices.base + 1)
 
-    monkeypatch.setattr(Master, "tariff", raised)
+    monkeypatch.setattr(Master, "flow_prices", raised)
     plan = solve(in_money(origin=ORIGIN))
     assert (plan.status, plan.bound, plan.stop_reason) == ("feasible", None, "false_bound")
     assert plan.objective == approx(PLAIN + 4 * SITE)

@@ -7,7 +7,7 @@ import pytest
 from railcharge.model.decisions import Service
 from railcharge.model.trips import build_problem
 from railcharge.solvers.options import Clock
-from railcharge.solvers.paper.rectangle import Piece, Rectangle
+from railcharge.solvers.paper.rectangle import CurvePiece, Rectangle
 from railcharge.solvers.paper.solution import PaperSolution, ServedStop
 from railcharge.solvers.paper.true_curve import decisions_from, lengthened
 from tests.paper.lines import line
@@ -24,7 +24,7 @@ def test_only_the_last_charge_is_lengthened():
 @pytest.mark.parametrize("spares", [1, 0])
 def test_where_no_charge_is_long_enough_the_train_is_scheduled_anew(spares):
     problem = build_problem(line([0.02, 1], [{"spares": spares}], batteries=1))
-    charge = ServedStop((Rectangle("charge", 0, 0.1, Piece(1.0)),), 0, charge_hours=0.5)
+    charge = ServedStop((Rectangle("charge", 0, 0.1, CurvePiece(1.0)),), 0, charge_hours=0.5)
     decisions = decisions_from(problem, PaperSolution.of(problem, [{1: charge}]), Clock())
     if spares:
         assert decisions.schedules[0][1].swapped == (0,)

@@ -15,7 +15,7 @@ from railcharge.solvers.auto.blocks import Block
 from railcharge.solvers.auto.context import Context
 from railcharge.solvers.auto.formulation import DesignProblem, Formulation, Solution
 from railcharge.solvers.auto.incumbent import Incumbent
-from railcharge.solvers.auto.master import Duals, Master, Tariff
+from railcharge.solvers.auto.master import Duals, FlowPrices, Master
 from railcharge.solvers.auto.tree import Node, Tree
 from railcharge.solvers.pricing import sweep
 from railcharge.solvers.pricing.interface import Priced, TripPrices
@@ -29,7 +29,7 @@ class Round(NamedTuple):
     """Every flow, priced at one set of duals."""
 
     duals: Duals
-    tariff: Tariff
+    flow_prices: FlowPrices
     prices: list[TripPrices]
     results: list[Priced]
     bound: float
@@ -37,7 +37,7 @@ class Round(NamedTuple):
     new_columns: int
 
 
-class Learnt(NamedTuple):
+class NodeDuals(NamedTuple):
     """The duals of a node's best bound, and those that would be best were pricing exact."""
 
     best: Duals
@@ -108,7 +108,7 @@ class ColumnGeneration:
         """Returns the variable to branch on, if that is what helps."""
         context, best, parameters = self._context, self._context.best, self._context.parameters
         reachable, smoothing, stalled = self._best.reachable, self._smoothing, False
-        node.learnt = Learnt(self._best.duals, self._best.duals if self._inexact else None)
+        node.learnt = NodeDuals(self._best.duals, self._best.duals if self._inexact else None)
         tree.prove(node)
         untested = node.branch is None  # a root's bound is held against the master at least once
         while node.bound < best.cutoff or untested:
@@ -143,7 +143,7 @@ class ColumnGeneration:
                 best.test(found.bound, cost)
             if found.reachable > reachable:
                 reachable = found.reachable
-                node.learnt = Learnt(self._best.duals, found.duals if self._inexact else None)
+                node.learnt = NodeDuals(self._best.duals, found.duals if self._inexact else None)
             self._best = max(self._best, found, key=lambda each: each.bound)
             gained = node.bound - before > 0.5 * by_prices + 1e-12
             stalled = not (found.new_columns or smoothing or gained)
@@ -154,7 +154,7 @@ class ColumnGeneration:
 
     def _sharpened(self, node: Node, tree: Tree) -> Duals:
         """Aggregation takes too long for every round, so it bounds only the likeliest duals."""
-        learnt: Learnt = node.learnt
+        learnt: NodeDuals = node.learnt
         aggregates = self._context.parameters.efforts[node.effort].aggregation_cells
         by_battery = any(block.trip.spread_matters for block in self._blocks)
         if learnt.likeliest is None or not (aggregates and by_battery):
@@ -167,7 +167,7 @@ class ColumnGeneration:
         """Price every flow at these duals, and keep their ways as columns."""
         context, best, parameters = self._context, self._context.best, self._context.parameters
         context.pricing_rounds += 1
-        tariff, blocks = self.master.tariff(duals), self._blocks
+        flow_prices, blocks = self.master.flow_prices(duals), self._blocks
         size = abs(best.cost) if best.cost < math.inf else self.model.problem.typical_cost
         tolerance = max(
             parameters.pricing_tolerance * min(slack, size),
@@ -175,7 +175,9 @@ class ColumnGeneration:
         ) / max(1, len(blocks))
         effort = parameters.efforts[node.effort]
         effort = effort if aggregating else effort._replace(aggregation_cells=0)
-        prices = list(map(Block.prices, blocks, tariff.links, tariff.hours, tariff.tolls))
+        prices = list(
+            map(Block.prices, blocks, flow_prices.links, flow_prices.hours, flow_prices.tolls)
+        )
 
         def priced(number: int) -> Priced:
             return blocks[number].priced(prices[number], tolerance, effort, context.clock)
@@ -189,13 +191,13 @@ class ColumnGeneration:
         for block, found, own in zip(blocks, results, prices, strict=True):
             best.test(size + found.bound, size + found.cost)
             new_columns += block.keep(found, own)
-        bound = math.inf if any(r.bound == math.inf for r in results) else tariff.base
+        bound = math.inf if any(r.bound == math.inf for r in results) else flow_prices.base
         bound += sum(result.bound for result in results)
         unproven = sum(each.cost - each.bound for each in results if not each.within(tolerance))
         node.bound, self._inexact = max(node.bound, bound), self._inexact or unproven > 0
         context.columns += new_columns
         reachable = bound + min(unproven, size)
-        found_ = Round(duals, tariff, prices, results, bound, reachable, new_columns)
+        found_ = Round(duals, flow_prices, prices, results, bound, reachable, new_columns)
         self._answers.priced(found_)
         return found_
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from railcharge.model.columns import Floats, Indices
 from railcharge.solvers.auto.blocks import AssetKey, Block, needs_at_origin
-from railcharge.solvers.auto.formulation import DesignProblem, Formulation, StageVariables
+from railcharge.solvers.auto.formulation import DesignProblem, DesignVariables, Formulation
 from railcharge.solvers.auto.tree import Node, Tree
 from railcharge.solvers.feasibility import impasses_on
 from railcharge.solvers.options import Clock
@@ -182,7 +182,7 @@ def _without_crumbs(cut: Cut) -> Cut:
 class _Running(NamedTuple):
     """A block in a stage, with its variables in the order of its cuts' assets and pools."""
 
-    stage: StageVariables
+    stage: DesignVariables
     block: Block
     uses: Indices
     loads: list[int]

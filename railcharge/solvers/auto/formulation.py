@@ -29,7 +29,7 @@ class Costs(NamedTuple):
     loads: Mapping[tuple[Block, AssetKey], float] = {}
 
 
-class Limit(NamedTuple):
+class SideConstraint(NamedTuple):
     """The most that the decisions may add up to at these prices, which are by stage."""
 
     costs: Mapping[int, Costs]
@@ -65,12 +65,12 @@ class DesignProblem:
     typical_cost: float
     certain: Set[AssetKey]
     required: Set[AssetKey] = frozenset()
-    limits: Sequence[Limit] = ()
+    limits: Sequence[SideConstraint] = ()
     fleets: Mapping[Block, Fleet] = field(default_factory=dict)
     conversion: Conversion | None = None
 
 
-class StageVariables(NamedTuple):
+class DesignVariables(NamedTuple):
     """The numbers of its variables, field for field as in ``Costs``."""
 
     assets: dict[AssetKey, int]
@@ -117,10 +117,10 @@ class Formulation:
         ]
 
     def variables(self, kind: str) -> list[int]:
-        """``kind`` is a field of ``StageVariables``."""
+        """``kind`` is a field of ``DesignVariables``."""
         return [x for stage in self.stages for x in getattr(stage, kind).values()]
 
-    def _variables(self, stage: int, costs: Costs) -> StageVariables:
+    def _variables(self, stage: int, costs: Costs) -> DesignVariables:
         problem, blocks = self.problem, costs.delay_hours
         pools = dict.fromkeys((block, pool) for block in blocks for pool in block.pools.values())
 
@@ -129,7 +129,7 @@ class Formulation:
             self.meanings.append(((stage, kind, key), cost))
             return self.programme.variable(lower, upper, cost=self.scale * cost)
 
-        return StageVariables(
+        return DesignVariables(
             {
                 a: add("assets", a, a in problem.certain, _MOST_SPARES if a.is_count else 1)
                 for a in costs.assets
@@ -202,7 +202,7 @@ def add_delay_limits(model: Formulation) -> None:
 def add_limits(model: Formulation) -> None:
     """Budgets, and the least that an earlier aim must keep."""
 
-    def terms(stage: StageVariables, costs: Costs) -> Iterator[tuple[int, float]]:
+    def terms(stage: DesignVariables, costs: Costs) -> Iterator[tuple[int, float]]:
         for variables, prices in zip(stage, costs, strict=True):
             yield from ((x, price) for key, x in variables.items() if (price := prices.get(key)))  # type: ignore[attr-defined]
 

@@ -50,7 +50,7 @@ class Heuristics:
     def priced(self, found: Round) -> None:
         """The blocks' ways make a plan too, though seldom a better one."""
         best = self._best
-        self._tolls = dict(zip(self.blocks, found.tariff.tolls, strict=True))
+        self._tolls = dict(zip(self.blocks, found.flow_prices.tolls, strict=True))
         if self._relaxed or not all(result.schedules for result in found.results):
             return
         cost, used = best.sunk_cost, set[AssetKey]()

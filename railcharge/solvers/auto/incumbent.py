@@ -75,7 +75,7 @@ class Incumbent:
             raise FalseBoundError(defect)
 
 
-class Money(NamedTuple):
+class MoneyTerms(NamedTuple):
     """What the objective in money adds to a problem's costs of sites, wire and delay.
 
     ``fleets`` has the price of a set, by the row of its trip. No plan's present cost, which is its
@@ -94,10 +94,14 @@ class BestPlan(Incumbent):
     """``costs`` are weighted, and 0 for the ``certain`` assets, which are in ``sunk_cost``."""
 
     def __init__(
-        self, problem: Problem, gap: float, ceiling: float = math.inf, money: Money | None = None
+        self,
+        problem: Problem,
+        gap: float,
+        ceiling: float = math.inf,
+        money: MoneyTerms | None = None,
     ) -> None:
         super().__init__(gap, ceiling)
-        self.problem, self.money = problem, (money := money or Money())
+        self.problem, self.money = problem, (money := money or MoneyTerms())
         self.weighted = {a: problem.cost_weight * cost for a, cost in asset_costs(problem).items()}
         self.weighted |= money.units
         stations = problem.required | indispensable_stations(problem)

@@ -11,7 +11,7 @@ import numpy as np
 
 from railcharge.model.columns import Floats
 from railcharge.solvers.auto.blocks import AssetKey, Block, BlockColumn
-from railcharge.solvers.auto.formulation import SCALED_COST, Formulation, StageVariables
+from railcharge.solvers.auto.formulation import SCALED_COST, DesignVariables, Formulation
 from railcharge.solvers.linear import Bounds
 from railcharge.solvers.options import Clock
 
@@ -30,7 +30,7 @@ class Duals(NamedTuple):
         return Duals(*((1 - share) * a + share * b for a, b in zip(self, other, strict=True)))
 
 
-class Tariff(NamedTuple):
+class FlowPrices(NamedTuple):
     """Each flow's prices. No answer costs less than ``base`` plus the flows' least costs."""
 
     base: float
@@ -99,7 +99,7 @@ class Master:
         relaxed = any(flow.block.relaxed for flow in self.flows)
         return not (relaxed or self.breaks_a_limit)
 
-    def tariff(self, duals: Duals) -> Tariff:
+    def flow_prices(self, duals: Duals) -> FlowPrices:
         """The Lagrangian relaxation at these duals, which holds whatever they are."""
         matrix, scale = self._matrix, self.model.scale
         duals = self._with_tolls(duals) if self.model.pool_rows else duals
@@ -111,7 +111,7 @@ class Master:
         links[self._upper[self._asset] == 0] = math.inf
         hours = np.maximum(reduced[self._delays], 0).tolist()
         tolls = [{p: max(0.0, reduced.item(x)) for p, x in f.loads.items()} for f in self.flows]
-        return Tariff(float(base), np.split(links, self._starts), hours, tolls)
+        return FlowPrices(float(base), np.split(links, self._starts), hours, tolls)
 
     def best_columns(self, each_stop: float) -> list[dict[BlockColumn, float]]:
         """For each flow, so many that came nearest to being used in the last solution."""
@@ -158,7 +158,7 @@ class Master:
 class _Flow:
     """One block's way in one stage, as a unit flow along its columns. Rows come as needed."""
 
-    def __init__(self, master: Master, stage: StageVariables, block: Block) -> None:
+    def __init__(self, master: Master, stage: DesignVariables, block: Block) -> None:
         self.block, self.delay = block, stage.delay_hours[block]
         self.assets = [stage.assets[asset] for asset in block.assets]
         self.link_rows = np.full(len(self.assets), -1)

@@ -17,12 +17,12 @@ from railcharge.model.progress import Progress, Report, report_nothing
 from railcharge.model.scenario import Scenario
 from railcharge.model.trips import Problem, Trip
 from railcharge.solvers.auto.blocks import Block, form_blocks, single_blocks
-from railcharge.solvers.auto.column_generation import ColumnGeneration, Learnt
+from railcharge.solvers.auto.column_generation import ColumnGeneration, NodeDuals
 from railcharge.solvers.auto.context import Context, WarmStart
 from railcharge.solvers.auto.estimate import estimate
 from railcharge.solvers.auto.formulation import Costs, DesignProblem
 from railcharge.solvers.auto.heuristics import Heuristics
-from railcharge.solvers.auto.incumbent import BestPlan, FalseBoundError, Money
+from railcharge.solvers.auto.incumbent import BestPlan, FalseBoundError, MoneyTerms
 from railcharge.solvers.auto.one_route import Fixings, has_one_route, sweep_one_route
 from railcharge.solvers.auto.tree import Node, Tree
 from railcharge.solvers.feasibility import strongest_schedule
@@ -43,7 +43,7 @@ def solve(
     parameters: Parameters,
     warm_start: WarmStart,
     cutoff: float = math.inf,
-    money: Money | None = None,
+    money: MoneyTerms | None = None,
 ) -> Outcome:
     best = BestPlan(problem, _target_gap(problem, options, parameters), cutoff, money)
 
@@ -191,7 +191,7 @@ def _branch_and_price(
     duals = relaxation.master.duals_from(shares or _recalled_shares(blocks, warm_start))
     assets = relaxation.model.stages[0].assets
     bounds = {assets[asset]: (float(built),) * 2 for asset, built in fixings.fixed.items()}
-    root = Node(0, best.bound, relaxation, bounds, learnt=Learnt(duals))
+    root = Node(0, best.bound, relaxation, bounds, learnt=NodeDuals(duals))
     relaxed = any(block.relaxed for block in blocks)
     tight = best.money.value or any(block.is_swept for block in blocks)
     patience = context.clock.part(1 if tight else context.parameters.relaxed_time_share)

@@ -11,12 +11,12 @@ from railcharge.model.power.prices import has_site_power
 from railcharge.model.replay import walk
 from railcharge.model.sharing import Pool
 from railcharge.model.trips import Problem, Trip, build_problem
-from railcharge.solvers.general.booking import Booked, book
+from railcharge.solvers.general.booking import BookedRuns, book
 from railcharge.solvers.general.charges import charges_of, over_the_stand
-from railcharge.solvers.general.model import Model, Stage
+from railcharge.solvers.general.model import Model, StageVariables
 from railcharge.solvers.general.pacing import paced
-from railcharge.solvers.general.problem import Built, Configuration, Scope
-from railcharge.solvers.general.schedules import Worked, worked
+from railcharge.solvers.general.problem import Configuration, Scope, StageAnswer
+from railcharge.solvers.general.schedules import RunSchedule, worked
 from railcharge.solvers.options import Clock
 from railcharge.solvers.postprocess import replayed_cost
 from railcharge.solvers.sums import Values
@@ -28,7 +28,7 @@ _STANDS = 0.5
 def scope_of(model: Model, values: Values, least: float = _STANDS) -> Scope:
     """Each train's likeliest configuration, and what stands by more than this share."""
 
-    def running(stage: Stage) -> list[Configuration]:
+    def running(stage: StageVariables) -> list[Configuration]:
         shares = sorted(stage.running.items(), key=lambda pair: pair[1].at(values))
         likeliest = {train.row: train for train, share in shares if share.at(values) > 1e-6}
         return [likeliest[row] for row in sorted(likeliest)]
@@ -39,9 +39,9 @@ def scope_of(model: Model, values: Values, least: float = _STANDS) -> Scope:
     return Scope(list(map(running, model.stages)), sites, wires)
 
 
-def answer_of(model: Model, values: Values, clock: Clock) -> list[Built] | None:
+def answer_of(model: Model, values: Values, clock: Clock) -> list[StageAnswer] | None:
     """Of a solution that is whole. ``None`` if no valid plan came of it."""
-    answer, standing = list[Built](), frozenset[int]()
+    answer, standing = list[StageAnswer](), frozenset[int]()
     for stage in model.stages:
         if not (built := _built(model, stage, values, standing, clock)):
             return None
@@ -51,14 +51,14 @@ def answer_of(model: Model, values: Values, clock: Clock) -> list[Built] | None:
 
 
 def _built(
-    model: Model, stage: Stage, values: Values, standing: Set[int], clock: Clock
-) -> Built | None:
+    model: Model, stage: StageVariables, values: Values, standing: Set[int], clock: Clock
+) -> StageAnswer | None:
     running = (train for train, share in stage.running.items() if share.at(values) > _STANDS)
     if not (trains := tuple(sorted(running, key=lambda train: train.row))):
-        return Built((), Decisions(frozenset(), ()))
+        return StageAnswer((), Decisions(frozenset(), ()))
     problem = build_problem(with_trains(model.scenario, [train.given for train in trains]))
     wires = frozenset(row for row, stands in stage.wires.items() if stands.at(values) > _STANDS)
-    runs: list[Worked] = []
+    runs: list[RunSchedule] = []
     for run in (run for train in trains for run in stage.runs if run.train is train):
         if not (own := worked(model, run, values, wires)):
             return None
@@ -75,7 +75,7 @@ def _built(
     if not model.period:
         if has_site_power(problem.scenario):
             _, decisions = paced(problem, decisions, clock)
-        return Built(trains, decisions)
+        return StageAnswer(trains, decisions)
     units = {
         Pool(row, size): round(stage.pools[row, size][0].at(values))
         for row, site in stage.sites.items()
@@ -87,7 +87,7 @@ def _built(
         tries += [(runs, most_kw), (list(map(_gentle, problem.runs, runs, repeat(wires))), most_kw)]
     booked = (_best_booking(problem, decisions, *each, units, clock) for each in tries)
     cost, best = min(booked, key=itemgetter(0))
-    return Built(trains, best) if cost < math.inf else None
+    return StageAnswer(trains, best) if cost < math.inf else None
 
 
 def _finished(problem: Problem, decisions: Decisions, clock: Clock) -> tuple[float, Decisions]:
@@ -97,7 +97,7 @@ def _finished(problem: Problem, decisions: Decisions, clock: Clock) -> tuple[flo
     return replayed_cost(problem, decisions), decisions
 
 
-def _gentle(trip: Trip, run: Worked, wires: Set[int]) -> Worked:
+def _gentle(trip: Trip, run: RunSchedule, wires: Set[int]) -> RunSchedule:
     """With each charge spread over the stand that the solution gives it."""
     trip, schedule, late = trip.under(wires), dict(run.schedule), 0.0
     for at, (socs, _, _) in enumerate(walk(trip, run.schedule, run.engine_kwh)):
@@ -110,7 +110,7 @@ def _gentle(trip: Trip, run: Worked, wires: Set[int]) -> Worked:
 def _best_booking(
     problem: Problem,
     decisions: Decisions,
-    runs: list[Worked],
+    runs: list[RunSchedule],
     most_kw: Mapping[int, float],
     units: Mapping[Pool, int],
     clock: Clock,
@@ -118,7 +118,7 @@ def _best_booking(
     """On the solution's equipment, and with more of it for as long as that pays."""
     trips = [trip.under(decisions.wires) for trip in problem.runs]
 
-    def tried(units: Mapping[Pool, int]) -> tuple[float, Decisions, Booked | None]:
+    def tried(units: Mapping[Pool, int]) -> tuple[float, Decisions, BookedRuns | None]:
         if not (booked := book(problem, trips, runs, units, most_kw)):
             return math.inf, decisions, None
         own = replace(decisions, schedules=booked.schedules, equipment=booked.equipment)
@@ -140,7 +140,7 @@ def _best_booking(
 
 
 def _other_units(
-    units: Mapping[Pool, int], booked: Booked | None, room: Callable[[Pool, int], int]
+    units: Mapping[Pool, int], booked: BookedRuns | None, room: Callable[[Pool, int], int]
 ) -> Iterator[dict[Pool, int]]:
     """More where runs queue longest: one unit, or enough for another train."""
     for pool, hours in sorted(booked.queues.items(), key=lambda q: -q[1]) if booked else ():

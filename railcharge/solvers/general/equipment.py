@@ -10,7 +10,7 @@ from railcharge.model.money.cash_flow import Operation
 from railcharge.model.money.operation import one_unit
 from railcharge.model.power.prices import has_site_power
 from railcharge.model.timetable import HOURS_A_YEAR, grid_units
-from railcharge.solvers.general.model import Call, Model, Pool
+from railcharge.solvers.general.model import CallVariables, Model, PoolVariables
 from railcharge.solvers.sums import ZERO, Sum, total
 
 _MOST_UNITS = 2_000
@@ -49,7 +49,9 @@ def add_equipment(model: Model) -> None:
             )
             if has_site_power(model.scenario):  # demand is then billed on the plan's connection
                 unit = replace(unit, demand_kw=0.0)
-            site.pools[size] = pool = Pool(total(levels) + more, levels, unit.demand_kw / 1000)
+            site.pools[size] = pool = PoolVariables(
+                total(levels) + more, levels, unit.demand_kw / 1000
+            )
             model.stage.kept["units", row, size] = pool.units
             model.buy(Operation(sites=(unit,)), pool.units)
             model.avoided.gaining(pool.units)
@@ -100,14 +102,14 @@ def add_ratings(model: Model) -> None:
                 model.at_most(mw * (level + total(call.on_chargers) - model.one), more_mw)
 
 
-def _held_hours(call: Call, size: float | None) -> Sum:
+def _held_hours(call: CallVariables, size: float | None) -> Sum:
     if size is None:
         return call.charger_hours
     is_its_size = size == call.run.trip.train.battery_kwh
     return total(work.spare_hours for work in call.works) if is_its_size else ZERO
 
 
-def _least_units(call: Call, size: float | None) -> Sum:
+def _least_units(call: CallVariables, size: float | None) -> Sum:
     if size is None:
         return total((n + 1) * share for n, share in enumerate(call.on_chargers))
     return call.works[-1].swapped if size == call.run.trip.train.battery_kwh else ZERO

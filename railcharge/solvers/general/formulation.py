@@ -11,7 +11,13 @@ from railcharge.model.origins import DRAWING_HOURS, is_depot
 from railcharge.model.timetable import HOURS_A_YEAR, times_a_year
 from railcharge.model.trips import charge_decay
 from railcharge.solvers.general.equipment import add_equipment, add_hours_of_pools, add_ratings
-from railcharge.solvers.general.model import Hold, Model, Run, Site, Stage
+from railcharge.solvers.general.model import (
+    Hold,
+    Model,
+    RunVariables,
+    SiteVariables,
+    StageVariables,
+)
 from railcharge.solvers.general.problem import Configuration
 from railcharge.solvers.general.running import add_engines, add_running, add_stops_in_range
 from railcharge.solvers.general.sharing import add_crowds, add_holds, add_loops
@@ -27,7 +33,7 @@ _TIE_BREAK = 1e-7  # of the typical cost, for each thing that a plan could do wi
 def write(model: Model, clock: Clock) -> Model:
     """Raises ``TimeoutError``."""
     for number in range(model.posed.stages):
-        model.stages.append(Stage(number))
+        model.stages.append(StageVariables(number))
         add_sites_and_wire(model)
         add_equipment(model)
         add_trains(model)
@@ -57,7 +63,7 @@ def write(model: Model, clock: Clock) -> Model:
 def add_sites_and_wire(model: Model) -> None:
     line, stage = model.posed.line, model.stage
     for row in sorted({*model.scope.sites, *line.required}):
-        stage.sites[row] = Site(built := model.built())
+        stage.sites[row] = SiteVariables(built := model.built())
         model.buy(Operation(sites=(cash_flow.Site(cost=1.0),)), line.costs[row] * built)
         stage.kept["site", row] = built
     for row in sorted({*model.scope.wires, *line.certain_wires}):
@@ -81,12 +87,12 @@ def add_trains(model: Model) -> None:
         for number, trip in enumerate(runs[: len(runs) // count]):
             own = train.trip.train
             times = times_a_year(train.given, own) if model.scenario.in_money else trip.train.runs
-            stage.runs.append(Run(train, number, trip, running, count, count * times))
+            stage.runs.append(RunVariables(train, number, trip, running, count, count * times))
         for asset in required:
             model.needs(stage.runs[-1], "required", running, asset)
 
 
-def add_delay(model: Model, run: Run) -> None:
+def add_delay(model: Model, run: RunVariables) -> None:
     model.buy(AN_HOURS_DELAY, run.times * run.delay)
     model.avoided.gaining(run.delay)
     limits = [visit.max_late_hours for visit in run.trip.stops]
@@ -95,7 +101,7 @@ def add_delay(model: Model, run: Run) -> None:
             model.within(run.late(at), most, run)
 
 
-def add_crews(model: Model, run: Run) -> None:
+def add_crews(model: Model, run: RunVariables) -> None:
     for first, last, spare_hours in run.trip.shifts:
         spare_hours = 0.0 if abs(spare_hours) < 1e-7 else spare_hours
         model.within(run.late(last, since=first), spare_hours, run)

@@ -12,13 +12,20 @@ from railcharge.model.money.cash_flow import Operation
 from railcharge.model.power.prices import kwh_a_year
 from railcharge.model.timetable import DAY_HOURS
 from railcharge.model.trips import Trip, Visit
-from railcharge.solvers.general.problem import Configuration, Holder, Lessons, Posed, Price, Scope
+from railcharge.solvers.general.problem import (
+    Configuration,
+    GeneralProblem,
+    Holder,
+    Lessons,
+    Price,
+    Scope,
+)
 from railcharge.solvers.sums import Sum, SumProgramme, Values, total
 
 _PERIODS_LATE = 3
 
 
-class Pool(NamedTuple):
+class PoolVariables(NamedTuple):
     """A site's chargers or its spares of one size. ``levels`` are whether it has one, two..."""
 
     units: Sum
@@ -27,18 +34,18 @@ class Pool(NamedTuple):
 
 
 @dataclass
-class Site:
+class SiteVariables:
     """``most_kw`` is what its chargers may give together, where nothing on offer raises that."""
 
     built: Sum
     origin_kwh: Sum = field(default_factory=Sum)  # a year, for the trains that set out from it
     origin_hours: Sum = field(default_factory=Sum)  # of its chargers, for that
     most_kw: Sum | None = None
-    pools: dict[float | None, Pool] = field(default_factory=dict)  # by a spare's size
-    calls: list["Call"] = field(default_factory=list)
+    pools: dict[float | None, PoolVariables] = field(default_factory=dict)  # by a spare's size
+    calls: list["CallVariables"] = field(default_factory=list)
 
 
-class Work(NamedTuple):
+class BatteryVariables(NamedTuple):
     """On one battery at one stop. Charge is in batteries, and ``start`` counts from arrival."""
 
     arriving: Sum
@@ -56,18 +63,18 @@ class Work(NamedTuple):
 
 
 @dataclass
-class Call:
+class CallVariables:
     """A run at a stop that can serve it. ``late`` is the delay that it arrives with.
 
     ``on_chargers`` is whether it takes one charger, two and so on.
     """
 
-    run: "Run"
+    run: "RunVariables"
     at: int
     late: Sum
     served: Sum
     delay: Sum
-    works: list[Work] = field(default_factory=list)
+    works: list[BatteryVariables] = field(default_factory=list)
     on_chargers: list[Sum] = field(default_factory=list)
     charger_hours: Sum = field(default_factory=Sum)
 
@@ -117,7 +124,7 @@ class Call:
 
 
 @dataclass(eq=False)
-class Run:
+class RunVariables:
     """One run of a configuration, which stands for ``count`` of its departures.
 
     All its variables are 0 unless it is ``running``. The dictionaries are by stop.
@@ -129,7 +136,7 @@ class Run:
     running: Sum
     count: int
     times: float  # that it comes in a year; under weights, the weight of its delay
-    calls: dict[int, Call] = field(default_factory=dict)
+    calls: dict[int, CallVariables] = field(default_factory=dict)
     delays: dict[int, Sum] = field(default_factory=dict)
     arriving: dict[int, Sum] = field(default_factory=dict)  # missing in all, before wire's charge
     relief: dict[int, Sum] = field(default_factory=dict)  # what engines spare the batteries
@@ -179,12 +186,12 @@ class Hold(NamedTuple):
 
 
 @dataclass
-class Stage:
+class StageVariables:
     number: int
-    sites: dict[int, Site] = field(default_factory=dict)
+    sites: dict[int, SiteVariables] = field(default_factory=dict)
     wires: dict[int, Sum] = field(default_factory=dict)
     running: dict[Configuration, Sum] = field(default_factory=dict)
-    runs: list[Run] = field(default_factory=list)
+    runs: list[RunVariables] = field(default_factory=list)
     # All that is never taken down or sold, by any name that is the same in each stage.
     kept: dict[object, Sum] = field(default_factory=dict)
     pools: dict[object, tuple[Sum, dict[Holder, Hold]]] = field(default_factory=dict)
@@ -200,10 +207,10 @@ class Model(SumProgramme):
 
     def __init__(
         self,
-        posed: Posed,
+        posed: GeneralProblem,
         scope: Scope,
         lessons: Lessons,
-        most_delay: Callable[[Run], float],
+        most_delay: Callable[[RunVariables], float],
         *,
         safe: bool,
         averaged: bool,
@@ -214,7 +221,7 @@ class Model(SumProgramme):
         self.scenario, self.safe, self.averaged = posed.scenario, safe, averaged
         self.orders_crowds, self.is_relaxation = orders_crowds, not safe
         self.period = posed.scenario.settings.period_hours
-        self.stages: list[Stage] = []
+        self.stages: list[StageVariables] = []
         self.design: set[int] = set()
         self.bought: defaultdict[tuple[Operation, int], Sum] = defaultdict(Sum)
         self.avoided = Sum()  # of plans that cost the same, the one with the least of this
@@ -224,7 +231,7 @@ class Model(SumProgramme):
         self._kwh: dict[float, Operation] = {}
 
     @property
-    def stage(self) -> Stage:
+    def stage(self) -> StageVariables:
         """The one that is being written."""
         return self.stages[-1]
 
@@ -232,20 +239,20 @@ class Model(SumProgramme):
     def margin(self) -> float:
         return 2e-6 * self.safe
 
-    def within(self, late: Sum, hours: float, run: Run) -> None:
+    def within(self, late: Sum, hours: float, run: RunVariables) -> None:
         """A limit on delay."""
         if self.safe and hours > 0:
             hours = max(0.0, hours - self.lessons.caution_hours)
         self.at_most(late, hours * run.running)
 
-    def horizon(self, run: Run) -> float:
+    def horizon(self, run: RunVariables) -> float:
         """The most that a run loses. Where that must be assumed, the programme bounds nothing."""
         if self.knows_horizon(run):
             return self._most_delay(run)
         self.is_relaxation = False
         return _PERIODS_LATE * max(DAY_HOURS, self.period or 0.0)
 
-    def knows_horizon(self, run: Run) -> bool:
+    def knows_horizon(self, run: RunVariables) -> bool:
         return self._most_delay(run) <= 10 * _PERIODS_LATE * max(DAY_HOURS, self.period or 0.0)
 
     def built(self, most: float = 1) -> Sum:
@@ -257,7 +264,7 @@ class Model(SumProgramme):
         """Whether something is done on a run. The mean of several runs need not be whole."""
         return self.count() if self.safe or not self.averaged else self.amount(1)
 
-    def needs(self, run: Run, what: object, share: Sum, asset: Sum) -> None:
+    def needs(self, run: RunVariables, what: object, share: Sum, asset: Sum) -> None:
         """A run takes this share of an asset. One row holds all its train's configurations."""
         self._shared[key := (run.train.row, run.number, what, *asset)].gaining(share)
         self._assets[key] = asset

@@ -103,8 +103,8 @@ def _shapes(problem: Problem, offer: Offer, stands: Sequence[_Stand]) -> Iterato
         (offer.most_kw - offer.steady_kw) * efficiency if offer.storage_kwh is None else math.inf
     )
     if period := problem.period_hours:
-        yard = _Yard(stands, offer, period, most_kw)
-        yield from map(yard.settled, _PRICE_WEIGHTS if varies else _PRICE_WEIGHTS[:1])
+        load = _SiteLoad(stands, offer, period, most_kw)
+        yield from map(load.settled, _PRICE_WEIGHTS if varies else _PRICE_WEIGHTS[:1])
     else:
         yield _with_slow_refills(problem, [_gentle(stand, most_kw) for stand in stands])
 
@@ -139,7 +139,7 @@ def _with_slow_refills(problem: Problem, stands: Sequence[_Stand]) -> Services:
     return services
 
 
-class _Ways(NamedTuple):
+class _Timings(NamedTuple):
     """In which one battery could be served, the present one first."""
 
     stand: _Stand
@@ -155,7 +155,7 @@ class _Ways(NamedTuple):
         return start, held_hours(self.held_hours[way]), self.stand.service.chargers or 1
 
 
-class _Yard:
+class _SiteLoad:
     """Each battery in turn takes its best way beside the others, on no more units than now."""
 
     def __init__(
@@ -202,7 +202,7 @@ class _Yard:
                 services[key] = replace(own, starts={**own.starts, n: ways.starts[way]})
         return services
 
-    def _ways(self, stand: _Stand, n: int) -> _Ways:
+    def _ways(self, stand: _Stand, n: int) -> _Timings:
         charge, is_refill = stand.charges[n], n in stand.service.swapped
         now = (
             stand.service.starts.get(n, 0.0),
@@ -221,7 +221,7 @@ class _Yard:
         pulses = Pulses(begins, hours, np.array(kws), flat_hours, decays / (1 - taper_socs))
         held = hours + (lead if is_refill else 2 * lead)
         bills = charge.kwh * pulses.mean_prices(self.offer.steps, self.period)
-        return _Ways(stand, n, starts, kws, held.tolist(), self._loads(pulses), bills)
+        return _Timings(stand, n, starts, kws, held.tolist(), self._loads(pulses), bills)
 
     def _loads(self, pulses: Pulses) -> Floats:
         width, ends = self.period / self.bins, pulses.start + pulses.hours

@@ -36,20 +36,20 @@ class Configuration:
         return years_at_best(self.given)[0]
 
 
-class Built(NamedTuple):
+class StageAnswer(NamedTuple):
     """One stage of an answer. Its decisions are for the runs of these trains, in their order."""
 
     trains: tuple[Configuration, ...]
     decisions: Decisions
 
 
-class Limit(NamedTuple):
+class PricedLimit(NamedTuple):
     price: Price
     most: float
 
 
 @dataclass(frozen=True)
-class Posed:
+class GeneralProblem:
     """A train runs in at most one configuration a stage. Those in ``must`` do so in the end.
 
     ``cost_of`` gives an answer's true cost, which is infinite if it breaks a rule. A gap is a
@@ -60,9 +60,9 @@ class Posed:
     configurations: Sequence[Configuration]
     must: Set[int]
     price: Price
-    cost_of: Callable[[Sequence[Built]], float]
+    cost_of: Callable[[Sequence[StageAnswer]], float]
     stages: int = 1
-    limits: Sequence[Limit] = ()
+    limits: Sequence[PricedLimit] = ()
     off: float = 0.0
 
     @cached_property
@@ -93,12 +93,12 @@ class Scope(NamedTuple):
         )
 
     @classmethod
-    def using(cls, answer: Sequence[Built]) -> "Scope":
+    def using(cls, answer: Sequence[StageAnswer]) -> "Scope":
         last = answer[-1].decisions
         return cls([built.trains for built in answer], last.stations, last.wires)
 
     @classmethod
-    def of(cls, posed: Posed) -> "Scope":
+    def of(cls, posed: GeneralProblem) -> "Scope":
         every = [posed.configurations] * posed.stages
         return cls(every, posed.line.costs.keys(), posed.line.wire_costs.keys())
 

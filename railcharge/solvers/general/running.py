@@ -8,7 +8,7 @@ import numpy as np
 from railcharge.model.battery import NO_SHORTFALL, Drain
 from railcharge.model.money.cash_flow import Operation, TrainYear
 from railcharge.model.trips import Leg, Trip
-from railcharge.solvers.general.model import Model, Run
+from railcharge.solvers.general.model import Model, RunVariables
 from railcharge.solvers.general.serving import add_stop
 from railcharge.solvers.general.under_wire import add_wires_charge
 from railcharge.solvers.sums import ZERO, Sum, total
@@ -19,7 +19,7 @@ _ENGINE_MWH = Operation((TrainYear(engine_kwh=1000.0),))
 _FARTHEST_LEGS = 150  # that a rule on range looks ahead
 
 
-def add_running(model: Model, run: Run) -> None:
+def add_running(model: Model, run: RunVariables) -> None:
     """Legs with nothing to decide are summed up into one."""
     trip, last = run.trip, len(run.trip.stops) - 1
     missing = [(1 - soc) * run.running for soc in trip.start_socs]
@@ -42,7 +42,7 @@ def add_running(model: Model, run: Run) -> None:
         model.at_most(run.used_up)
 
 
-def add_engines(model: Model, run: Run) -> None:
+def add_engines(model: Model, run: RunVariables) -> None:
     """What they burn."""
     for at, visit in enumerate(run.trip.stops):
         if engines := visit.leg.engines:
@@ -52,7 +52,7 @@ def add_engines(model: Model, run: Run) -> None:
             model.avoided.gaining(relief, 10)
 
 
-def add_stops_in_range(model: Model, run: Run) -> None:
+def add_stops_in_range(model: Model, run: RunVariables) -> None:
     """A train is served somewhere on each stretch that is too long for it.
 
     The other rules say so too, but only once the sites are whole.
@@ -77,7 +77,7 @@ def _at_best(trip: Trip, leg: Leg) -> Drain:
     return Drain.of(leg.at_full_power().stretches)
 
 
-def _wired(model: Model, run: Run, leg: Leg) -> Sum:
+def _wired(model: Model, run: RunVariables, leg: Leg) -> Sum:
     """Whether the train runs, and wire stands above this leg."""
     if not leg.wire or leg.wire.row not in model.stage.wires:
         return ZERO
@@ -90,7 +90,7 @@ def _wired(model: Model, run: Run, leg: Leg) -> Sum:
     return wired
 
 
-def _add_leg(model: Model, run: Run, at: int, missing: list[Sum], wired: Sum) -> list[Sum]:
+def _add_leg(model: Model, run: RunVariables, at: int, missing: list[Sum], wired: Sum) -> list[Sum]:
     leg, bare = run.trip.stops[at].leg, run.running - wired
     reliefs, room = list[Sum](), leg.engines.room if leg.engines else (0.0,) * len(leg.stretches)
     for part in _parts(model, run, at):
@@ -112,7 +112,7 @@ def _add_leg(model: Model, run: Run, at: int, missing: list[Sum], wired: Sum) ->
     return [own - gain for own, gain in zip(missing, gains, strict=True)]
 
 
-def _parts(model: Model, run: Run, at: int) -> Iterator[slice]:
+def _parts(model: Model, run: RunVariables, at: int) -> Iterator[slice]:
     """Where along a leg the engines work matters only if braking may fill the battery between."""
     leg = run.trip.stops[at].leg
     cuts = [0, len(leg.stretches)]
@@ -131,7 +131,7 @@ def _parts(model: Model, run: Run, at: int) -> Iterator[slice]:
 
 def _add_drain(
     model: Model,
-    run: Run,
+    run: RunVariables,
     leaving: list[Sum],
     drain: Drain,
     engines: tuple[Sum, Drain] | None = None,
@@ -159,7 +159,12 @@ def _add_drain(
 
 
 def _add_order(
-    model: Model, run: Run, leaving: list[Sum], arriving: list[Sum], drain: Drain, bare: Sum
+    model: Model,
+    run: RunVariables,
+    leaving: list[Sum],
+    arriving: list[Sum],
+    drain: Drain,
+    bare: Sum,
 ) -> None:
     """Batteries drain from the front. What the first few miss is the least of three."""
     trip = run.trip

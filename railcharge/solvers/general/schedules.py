@@ -9,7 +9,7 @@ from railcharge.model.decisions import Schedule, Service
 from railcharge.model.power.prices import has_site_power
 from railcharge.model.trips import Leg
 from railcharge.solvers.general.charges import charges_of, within_power
-from railcharge.solvers.general.model import Call, Model, Run
+from railcharge.solvers.general.model import CallVariables, Model, RunVariables
 from railcharge.solvers.sums import Values
 
 _NEGLIGIBLE = 1e-7
@@ -22,7 +22,7 @@ _TRIES = (
 )
 
 
-class Worked(NamedTuple):
+class RunSchedule(NamedTuple):
     """A run's services and engines by stop, and when it would like to leave each stop."""
 
     schedule: Schedule
@@ -30,7 +30,7 @@ class Worked(NamedTuple):
     leaves_late: dict[int, float]
 
 
-def worked(model: Model, run: Run, values: Values, wires: Set[int]) -> Worked | None:
+def worked(model: Model, run: RunVariables, values: Values, wires: Set[int]) -> RunSchedule | None:
     """``None`` if the train does not get through.
 
     A rounded solution may lose a second or two for next to no gain, so it first does without.
@@ -43,9 +43,14 @@ def worked(model: Model, run: Run, values: Values, wires: Set[int]) -> Worked | 
 
 
 def _worked(
-    model: Model, run: Run, values: Values, wires: Set[int], more_hours: float, margin: float
-) -> Worked | None:
-    trip, found = run.trip.under(wires), Worked({}, {}, {})
+    model: Model,
+    run: RunVariables,
+    values: Values,
+    wires: Set[int],
+    more_hours: float,
+    margin: float,
+) -> RunSchedule | None:
+    trip, found = run.trip.under(wires), RunSchedule({}, {}, {})
     socs, train = trip.start_socs, trip.train
     for at, visit in enumerate(trip.stops):
         leg = visit.leg
@@ -66,7 +71,7 @@ def _worked(
 
 
 def _engine_kwh(
-    model: Model, run: Run, at: int, leg: Leg, soc: float, values: Values, margin: float
+    model: Model, run: RunVariables, at: int, leg: Leg, soc: float, values: Values, margin: float
 ) -> float:
     """As little as lets the train arrive as full as the solution has it."""
     assert leg.engines
@@ -81,7 +86,7 @@ def _engine_kwh(
 
 
 def _on_its_supply(
-    model: Model, call: Call, service: Service, socs: list[float], values: Values
+    model: Model, call: CallVariables, service: Service, socs: list[float], values: Values
 ) -> Service:
     """Within the site's grid, and standing for as long as the solution has it charge gently."""
     site = next(s.sites for s in model.stages if call.run in s.runs)[call.visit.station]
@@ -95,7 +100,7 @@ def _on_its_supply(
 
 
 def _service(
-    call: Call, socs: list[float], values: Values, more_hours: float, margin: float
+    call: CallVariables, socs: list[float], values: Values, more_hours: float, margin: float
 ) -> Service | None:
     has, hours, swapped, starts = call.visit.equipment, {}, [], {}
     is_timed, stand_hours = call.run.train.problem.period_hours, call.stand.at(values)

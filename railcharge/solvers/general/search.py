@@ -18,9 +18,15 @@ from railcharge.model.power.prices import has_site_power
 from railcharge.solvers.auto.incumbent import Incumbent
 from railcharge.solvers.general.answers import answer_of, scope_of
 from railcharge.solvers.general.formulation import AN_HOURS_DELAY, write
-from railcharge.solvers.general.model import Model, Run
-from railcharge.solvers.general.problem import Built, Configuration, Lessons, Posed, Scope
-from railcharge.solvers.general.tree import Tree
+from railcharge.solvers.general.model import Model, RunVariables
+from railcharge.solvers.general.problem import (
+    Configuration,
+    GeneralProblem,
+    Lessons,
+    Scope,
+    StageAnswer,
+)
+from railcharge.solvers.general.tree import ProgrammeTree
 from railcharge.solvers.options import Clock, SolverError
 from railcharge.solvers.sums import Values, total
 
@@ -43,26 +49,26 @@ _FIRST_CAUTION_HOURS = 1e-4
 _SHARE_FOR_A_BOUND = 0.85  # of the time left, so that its solution can still be made a plan
 
 
-class Result(NamedTuple):
-    answer: Sequence[Built] | None
+class AnswerAndBound(NamedTuple):
+    answer: Sequence[StageAnswer] | None
     bound: float
     stop_reason: StopReason | None = None
 
 
-class Search:
+class GeneralSearch:
     """``watch`` sees each gain in answer or bound. Raises ``SolverError``, ``FalseBoundError``."""
 
     def __init__(
         self,
-        posed: Posed,
+        posed: GeneralProblem,
         gap: float | None,
         clock: Clock,
-        watch: Callable[[Result], None],
+        watch: Callable[[AnswerAndBound], None],
         cutoff: float = math.inf,
     ) -> None:
         self.posed, self.clock, self.watch, self.lessons = posed, clock, watch, Lessons()
         self.whole, scenario = Scope.of(posed), posed.scenario
-        self.answer: Sequence[Built] | None = None
+        self.answer: Sequence[StageAnswer] | None = None
         self._has_begun, size = False, self.whole.size(averaged=False)
         self.is_large, self.is_too_large = size > _LARGE, size > _TOO_LARGE
         self._work_left = _WORK_FOR_A_PROOF if gap is None else math.inf
@@ -74,7 +80,7 @@ class Search:
             bool(scenario.tariff) or scenario.economics.storage_cost_per_kwh is not None
         )
 
-    def run(self, starts: Sequence[Scope] = ()) -> Result:
+    def run(self, starts: Sequence[Scope] = ()) -> AnswerAndBound:
         """``starts`` are designs that are worth a first try."""
         try:
             self._rounds(starts)
@@ -89,7 +95,7 @@ class Search:
             "time_limit" if self.clock.share_used > _SHARE_FOR_A_BOUND else "exhausted"
         )
 
-    def offer(self, answer: Sequence[Built]) -> float:
+    def offer(self, answer: Sequence[StageAnswer]) -> float:
         cost = self.posed.cost_of(answer)
         if cost < self.best.cost - 1e-9 * abs(cost):
             _log.info("Plan of %.4f; bound %.4f", cost, self.best.bound)
@@ -135,7 +141,7 @@ class Search:
     def _branch(self) -> bool:
         """With a plan on what the root leans towards, and on each design. Whether it finished."""
         model = self._model(self.whole, safe=False)
-        tree = Tree(model, self.clock)
+        tree = ProgrammeTree(model, self.clock)
         self._prove(tree.cost, model)
         _log.info("The relaxation, with %d lessons: %.4f", len(self.lessons), tree.cost)
         if tree.cost < math.inf and not self._has_begun:
@@ -149,7 +155,7 @@ class Search:
         return self._explore_apart(tree, model, Scope.using(self.answer).running)
 
     def _explore_apart(
-        self, tree: Tree, model: Model, running: Sequence[Sequence[Configuration]]
+        self, tree: ProgrammeTree, model: Model, running: Sequence[Sequence[Configuration]]
     ) -> bool:
         """The trains as the best plan has them are a far smaller programme. Others cost more."""
         inner, bounds = self.whole._replace(running=running), [tree.cost]
@@ -157,15 +163,15 @@ class Search:
             return self._explore(tree, model, lambda bound: self._prove(bound, model))
         own, finished = self._model(inner, safe=False), False
         with contextlib.suppress(TimeoutError):
-            finished = self._explore(Tree(own, self.clock.part(0.5)), own, bounds.append)
+            finished = self._explore(ProgrammeTree(own, self.clock.part(0.5)), own, bounds.append)
         floor = max(bounds) if own.is_relaxation else tree.cost
         stages = zip(model.stages, running, strict=True)
         others = (x for stage, kept in stages for t, x in stage.running.items() if t not in kept)
         model.at_most(model.one, total(others))
-        rest = Tree(model, self.clock)
+        rest = ProgrammeTree(model, self.clock)
         return self._explore(rest, model, lambda b: self._prove(min(b, floor), model)) and finished
 
-    def _explore(self, tree: Tree, model: Model, note: Callable[[float], None]) -> bool:
+    def _explore(self, tree: ProgrammeTree, model: Model, note: Callable[[float], None]) -> bool:
         """Whether it finished before its bounds stalled."""
         patience = max(
             _PATIENT_NODES, _PATIENT_WORK // max(_SMALL, model.scope.size(averaged=False))
@@ -253,7 +259,7 @@ class Search:
         is_close = self.best.cost - self.best.bound < _CLOSE * abs(self.best.bound + self.posed.off)
         clock, programme = self.clock.part(0.3 if is_close else 0.6), model.programme
         with contextlib.suppress(TimeoutError, SolverError):
-            if found := Tree(model, clock).dived(self._slack(0.02)):
+            if found := ProgrammeTree(model, clock).dived(self._slack(0.02)):
                 return found
         programme.narrow({})
         if clock.expired:
@@ -271,7 +277,7 @@ class Search:
         model = Model(self.posed, scope, self.lessons, self._most_delay, safe=safe, **ways)
         return write(model, self.clock)
 
-    def _most_delay(self, run: Run) -> float:
+    def _most_delay(self, run: RunVariables) -> float:
         """That a run can have in a plan cheaper than the best."""
         most = run.trip.most_delay_in_all
         if not has_site_power(self.posed.scenario):
@@ -298,5 +304,5 @@ class Search:
         for teacher in model.teachers:
             teacher(values)
 
-    def _result(self, reason: StopReason | None = None) -> Result:
-        return Result(self.answer, self.best.bound, reason)
+    def _result(self, reason: StopReason | None = None) -> AnswerAndBound:
+        return AnswerAndBound(self.answer, self.best.bound, reason)

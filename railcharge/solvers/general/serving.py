@@ -12,7 +12,13 @@ import numpy as np
 
 from railcharge.model.curve import potential, tangent
 from railcharge.model.draws import SPARE_READY_MISSING, refill_hours
-from railcharge.solvers.general.model import Call, Hold, Model, Run, Work
+from railcharge.solvers.general.model import (
+    BatteryVariables,
+    CallVariables,
+    Hold,
+    Model,
+    RunVariables,
+)
 from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 LEAST_MISSING = 1e-5  # no tangent is taken nearer to full, where it would be too steep
@@ -23,12 +29,12 @@ _NEGLIGIBLE = 1e-7
 
 
 def add_stop(
-    model: Model, run: Run, at: int, arriving: list[Sum], most_missing: list[float]
+    model: Model, run: RunVariables, at: int, arriving: list[Sum], most_missing: list[float]
 ) -> list[Sum]:
     """Gives what each battery misses on leaving."""
     visit, site = run.trip.stops[at], model.stage.sites[run.trip.stops[at].station]
     run.delays[at] = model.amount()
-    run.calls[at] = call = Call(run, at, run.late(at), model.choice(), run.delays[at])
+    run.calls[at] = call = CallVariables(run, at, run.late(at), model.choice(), run.delays[at])
     site.calls.append(call)
     model.at_most(call.served, run.running)
     model.needs(run, at, call.served, site.built)
@@ -43,7 +49,7 @@ def add_stop(
     return [work.leaving for work in call.works]
 
 
-def _add_battery(model: Model, call: Call, arriving: Sum, most: float) -> Sum:
+def _add_battery(model: Model, call: CallVariables, arriving: Sum, most: float) -> Sum:
     """It is charged or swapped at most once, while the train stands. Gives its nominal charge."""
     has, knee = call.visit.equipment, call.run.trip.knee
     curve = call.run.train, call.at, len(call.works)
@@ -76,7 +82,9 @@ def _add_battery(model: Model, call: Call, arriving: Sum, most: float) -> Sum:
     model.at_most(
         start + hours + has.connect_hours * charged + has.swap_hours * swapped, call.stand
     )
-    call.works.append(Work(arriving, charged, charge, hours, swapped, swap, spare_hours, start))
+    call.works.append(
+        BatteryVariables(arriving, charged, charge, hours, swapped, swap, spare_hours, start)
+    )
     model.teachers.append(partial(_learn, model, call, curve, call.works[-1], nominal))
     return nominal
 
@@ -122,7 +130,7 @@ def _least_nominals(
         yield arriving - (level - slope * point) * taken - slope * left
 
 
-def _add_chargers(model: Model, call: Call, nominal: Sum) -> None:
+def _add_chargers(model: Model, call: CallVariables, nominal: Sum) -> None:
     """A consist's units share the chargers that it takes. With a period, batteries take turns."""
     run, has, works = call.run, call.visit.equipment, call.works
     pool = model.stage.sites[call.visit.station].pools[None]
@@ -160,7 +168,7 @@ def _add_chargers(model: Model, call: Call, nominal: Sum) -> None:
         model.hold((call.visit.station, None), pool.units, run.holder(call.at, battery), hold)
 
 
-def _hours_on_chargers(model: Model, call: Call, nominal: Sum) -> list[Sum]:
+def _hours_on_chargers(model: Model, call: CallVariables, nominal: Sum) -> list[Sum]:
     """The least that the work takes, on each number of chargers: 0 on all but one of them."""
     trip, has = call.run.trip, call.visit.equipment
     decays = has.decays or [has.decay * (n + 1) for n in range(has.chargers)]
@@ -185,7 +193,7 @@ def _hours_on_chargers(model: Model, call: Call, nominal: Sum) -> list[Sum]:
     return [(own + taper) / decay for own, taper, decay in zip(gains, tapers, decays, strict=True)]
 
 
-def _add_spares(model: Model, call: Call) -> None:
+def _add_spares(model: Model, call: CallVariables) -> None:
     run, has, size = call.run, call.visit.equipment, call.run.trip.train.battery_kwh
     pool = model.stage.sites[call.visit.station].pools[size]
     swapped, swaps = total(work.swapped for work in call.works), model.choice()
@@ -205,7 +213,12 @@ def _add_spares(model: Model, call: Call) -> None:
 
 
 def _learn(
-    model: Model, call: Call, curve: object, work: Work, nominal: Sum, values: Values
+    model: Model,
+    call: CallVariables,
+    curve: object,
+    work: BatteryVariables,
+    nominal: Sum,
+    values: Values,
 ) -> None:
     """Where a service takes longer than the solution has it."""
     has, knee = call.visit.equipment, call.run.trip.knee

@@ -9,14 +9,14 @@ from functools import cache, partial
 from itertools import combinations
 
 from railcharge.solvers.calendars import laps_over
-from railcharge.solvers.general.model import Hold, Model, Run, Stage
+from railcharge.solvers.general.model import Hold, Model, RunVariables, StageVariables
 from railcharge.solvers.general.problem import Holder
 from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 _NO_OVERLAP_HOURS = 1e-6
 
 
-def add_holds(model: Model, run: Run) -> None:
+def add_holds(model: Model, run: RunVariables) -> None:
     """Where it is not served, a train may be held until a loop ahead is free."""
     if model.period and any(station.loops for station in model.scenario.stations):
         for at, visit in enumerate(run.trip.stops[1:-1], start=1):
@@ -67,7 +67,7 @@ def add_crowds(model: Model) -> None:
     model.teachers.append(partial(_learn, model, stage))
 
 
-def _learn(model: Model, stage: Stage, values: Values) -> None:
+def _learn(model: Model, stage: StageVariables, values: Values) -> None:
     for pool, (units, holds) in stage.pools.items():
         for crowd in _crowds(holds, units.at(values), model.period or math.inf, values):
             model.lessons.crowds[pool, crowd] = None

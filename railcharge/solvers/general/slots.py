@@ -15,11 +15,11 @@ import numpy as np
 from railcharge.model.draws import SPARE_READY_MISSING
 from railcharge.model.power.prices import Offer
 from railcharge.model.timetable import DAY_HOURS, DAYS_A_YEAR
-from railcharge.solvers.general.model import Call, Model
+from railcharge.solvers.general.model import CallVariables, Model
 from railcharge.solvers.general.timing import (
     AT_ONCE_HOURS,
     Draw,
-    Part,
+    DrawPart,
     add_parts,
     add_priced_parts,
     add_waiting_until,
@@ -37,10 +37,10 @@ _DIGITS = 6
 
 def add_slots(
     model: Model,
-    calls: Sequence[Call],
+    calls: Sequence[CallVariables],
     offer: Offer,
     supply: tuple[Sum, Sum, Sum],
-    excesses: Sequence[tuple[Call, Sum]],
+    excesses: Sequence[tuple[CallVariables, Sum]],
 ) -> None:
     """``supply`` is the connection, the storage and its inverter."""
     (grid, stored, inverter), span = supply, model.period or DAY_HOURS
@@ -67,12 +67,12 @@ def add_slots(
         model.teachers.append(partial(_learn, model, calls))
 
 
-def _weight(model: Model, call: Call) -> float:
+def _weight(model: Model, call: CallVariables) -> float:
     """How often it comes in the span."""
     return call.run.count if model.period else call.run.times / DAYS_A_YEAR
 
 
-def _edges(model: Model, calls: Sequence[Call], offer: Offer, span: float) -> list[float]:
+def _edges(model: Model, calls: Sequence[CallVariables], offer: Offer, span: float) -> list[float]:
     hours = {*offer.hours, span}
     is_few = sum(len(site.calls) for site in model.stage.sites.values()) <= _FEW_CALLS
     if model.period and not model.averaged and is_few:
@@ -80,7 +80,7 @@ def _edges(model: Model, calls: Sequence[Call], offer: Offer, span: float) -> li
     return sorted({round(hour, _DIGITS) for hour in hours})
 
 
-def _marks(model: Model, call: Call) -> list[float]:
+def _marks(model: Model, call: CallVariables) -> list[float]:
     """The start and the end of its booked stand.
 
     To find a plan it is taken to come as late as it last did, and its delay has marks too.
@@ -94,14 +94,16 @@ def _marks(model: Model, call: Call) -> list[float]:
     return [start + late + each for each in (0.0, hours, *beyond, *within[1:-1].tolist())]
 
 
-def _learn(model: Model, calls: Sequence[Call], values: Values) -> None:
+def _learn(model: Model, calls: Sequence[CallVariables], values: Values) -> None:
     for call in calls:
         if call.run.running.at(values) > 0.5:
             times = round(call.late.at(values), 2), round(call.delay.at(values), 2)
             model.lessons.times[call.run.holder(call.at)] = times
 
 
-def _loads(model: Model, calls: Sequence[Call], edges: list[float], offer: Offer) -> list[Sum]:
+def _loads(
+    model: Model, calls: Sequence[CallVariables], edges: list[float], offer: Offer
+) -> list[Sum]:
     """In each slot."""
     steps, span = [round(hour, _DIGITS) for hour in offer.hours], edges[-1]
     loads, by_step, anywhere = [Sum() for _ in edges[1:]], [Sum() for _ in steps], Sum()
@@ -132,8 +134,8 @@ def _loads(model: Model, calls: Sequence[Call], edges: list[float], offer: Offer
 
 
 def _add_charge(
-    model: Model, call: Call, edges: list[float], offer: Offer
-) -> list[tuple[Part, bool]]:
+    model: Model, call: CallVariables, edges: list[float], offer: Offer
+) -> list[tuple[DrawPart, bool]]:
     """Its parts, and whether each lies in one slot."""
     start, end, *beyond = (round(hour, _DIGITS) for hour in _marks(model, call))
     near = sorted([*between(start, max([end, *beyond]), edges), end, *beyond])
@@ -160,11 +162,11 @@ def _add_charge(
     return [(part, part.middle < near[-1]) for part in parts]
 
 
-def _add_refills(model: Model, call: Call, mwh: Sum, steps: list[float]) -> list[Part]:
+def _add_refills(model: Model, call: CallVariables, mwh: Sum, steps: list[float]) -> list[DrawPart]:
     """They begin after the swap, and their power never rises but by the train's lateness."""
     has, start = call.visit.equipment, call.booked_hour + call.visit.equipment.swap_hours
     spans = pairwise(between(start, start + steps[-1], steps))
-    parts = [Part(a, b, model.amount()) for a, b in spans if b - a > AT_ONCE_HOURS]
+    parts = [DrawPart(a, b, model.amount()) for a, b in spans if b - a > AT_ONCE_HOURS]
     model.at_most(mwh, total(part.mwh for part in parts))
     model.at_most(total(part.mwh for part in parts), call.run.metered_mwh * call.given)
     shifts = has.spares * call.late + total(work.start for work in call.works)

@@ -17,7 +17,13 @@ from railcharge.solvers.auto.context import WarmStart
 from railcharge.solvers.auto.incumbent import FalseBoundError
 from railcharge.solvers.auto.search import progress
 from railcharge.solvers.general.pacing import paced
-from railcharge.solvers.general.problem import Built, Configuration, Posed, Price, Scope
+from railcharge.solvers.general.problem import (
+    Configuration,
+    GeneralProblem,
+    Price,
+    Scope,
+    StageAnswer,
+)
 from railcharge.solvers.general.rules import (
     is_small,
     needs_general_model,
@@ -25,7 +31,7 @@ from railcharge.solvers.general.rules import (
     with_derated_chargers,
     without_general_rules,
 )
-from railcharge.solvers.general.search import Result, Search
+from railcharge.solvers.general.search import AnswerAndBound, GeneralSearch
 from railcharge.solvers.options import Clock, Options, Outcome, SolverError
 from railcharge.solvers.postprocess import postprocess, replayed_cost
 from railcharge.solvers.trains import each_alone, each_choice
@@ -56,17 +62,17 @@ def solve(
             return priced
     scenario, posed = problem.scenario, _posed(problem)
 
-    def outcome(result: Result) -> Outcome:
+    def outcome(result: AnswerAndBound) -> Outcome:
         decisions = result.answer[0].decisions if result.answer else None
         bound = result.bound if math.isfinite(result.bound) else None
         reason = result.stop_reason or "time_limit"
         statistics = priced.statistics if priced else Statistics()
         return Outcome(decisions, bound, stop_reason=reason, statistics=statistics)
 
-    def watch(result: Result) -> None:
+    def watch(result: AnswerAndBound) -> None:
         report(progress(scenario, outcome(result), search.best.cost, clock))
 
-    search = Search(posed, options.gap, clock.part(0.97), watch, cutoff)
+    search = GeneralSearch(posed, options.gap, clock.part(0.97), watch, cutoff)
     try:
         if priced and priced.decisions:
             search.best.prove(-math.inf if priced.bound is None else priced.bound)
@@ -75,24 +81,26 @@ def solve(
             starts = [] if has_traction(scenario) else _priced(problem, search, pricing, options)
         found = outcome(search.run(starts))
     except SolverError as error:
-        so_far = outcome(Result(search.answer, search.best.bound, "solver_failure"))
+        so_far = outcome(AnswerAndBound(search.answer, search.best.bound, "solver_failure"))
         return replace(so_far, messages=[str(error)])
     except FalseBoundError as error:
-        so_far = outcome(Result(search.answer, -math.inf, "false_bound"))
+        so_far = outcome(AnswerAndBound(search.answer, -math.inf, "false_bound"))
         return replace(so_far, messages=[str(error)])
     return replace(found, messages=[_NO_PLAN]) if found.stop_reason == "proof" else found
 
 
-def _posed(problem: Problem) -> Posed:
+def _posed(problem: Problem) -> GeneralProblem:
     """Every train runs, in one of its choices of traction."""
     scenario = problem.scenario
     alone = enumerate(each_alone(scenario))
     every = [Configuration(row, given) for row, own in alone for given in each_choice(own)]
 
-    def cost_of(answer: Sequence[Built]) -> float:
+    def cost_of(answer: Sequence[StageAnswer]) -> float:
         return replayed_cost(problem, answer[0].decisions)
 
-    return Posed(scenario, every, set(range(len(scenario.trains))), _price(problem), cost_of)
+    return GeneralProblem(
+        scenario, every, set(range(len(scenario.trains))), _price(problem), cost_of
+    )
 
 
 def _price(problem: Problem) -> Price:
@@ -109,7 +117,9 @@ def _price(problem: Problem) -> Price:
     return price
 
 
-def _priced(problem: Problem, search: Search, pricing: Solver, options: Options) -> list[Scope]:
+def _priced(
+    problem: Problem, search: GeneralSearch, pricing: Solver, options: Options
+) -> list[Scope]:
     """The pricers' bound holds with more rules too. Their plan may, and its sites are a start."""
     easier = build_problem(without_general_rules(problem.scenario))
 
@@ -144,7 +154,9 @@ def _priced(problem: Problem, search: Search, pricing: Solver, options: Options)
     return starts
 
 
-def _offered(problem: Problem, priced: Problem, decisions: Decisions, search: Search) -> Scope:
+def _offered(
+    problem: Problem, priced: Problem, decisions: Decisions, search: GeneralSearch
+) -> Scope:
     """With each service at the power that it was priced at."""
     if not priced.period_hours:
         decisions = postprocess(priced, decisions)
@@ -157,5 +169,5 @@ def _offered(problem: Problem, priced: Problem, decisions: Decisions, search: Se
         each = zip(priced.runs, decisions.schedules, strict=True)
         own = ({at: at_its_power(t, at, s) for at, s in run.items()} for t, run in each)
         _, decisions = paced(problem, replace(decisions, schedules=tuple(own)), search.clock)
-    search.offer([Built(tuple(search.posed.configurations), decisions)])
+    search.offer([StageAnswer(tuple(search.posed.configurations), decisions)])
     return search.whole._replace(sites=decisions.stations, wires=decisions.wires)

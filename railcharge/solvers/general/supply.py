@@ -9,7 +9,7 @@ from railcharge.model.origins import DRAWING_HOURS
 from railcharge.model.power import prices
 from railcharge.model.power.prices import Offer, has_site_power
 from railcharge.model.wires import all_wires
-from railcharge.solvers.general.model import Call, Model, Run, Site
+from railcharge.solvers.general.model import CallVariables, Model, RunVariables, SiteVariables
 from railcharge.solvers.general.slots import add_slots
 from railcharge.solvers.general.timing import Draw, add_priced_parts, between, price_of
 from railcharge.solvers.general.visits import add_visits
@@ -27,7 +27,7 @@ def add_supply(model: Model) -> None:
         return
     for row, site in model.stage.sites.items():
         _add_site(model, row, site)
-    legs = defaultdict[int, list[tuple[Run, int]]](list)
+    legs = defaultdict[int, list[tuple[RunVariables, int]]](list)
     for run in model.stage.runs:
         _add_first_charge(model, run)
         for at in run.wired:
@@ -38,7 +38,7 @@ def add_supply(model: Model) -> None:
         _add_demand_of_wire(model, row, own)
 
 
-def _add_site(model: Model, row: int, site: Site) -> None:
+def _add_site(model: Model, row: int, site: SiteVariables) -> None:
     """Its energy is bought here at its lowest price. ``add_slots`` adds what other hours cost."""
     scenario, offer = model.scenario, Offer.at(model.scenario, row)
     station, efficiency = scenario.stations[row], scenario.economics.charger_efficiency
@@ -69,7 +69,7 @@ def _add_site(model: Model, row: int, site: Site) -> None:
         add_slots(model, site.calls, offer, (grid, stored, inverter), excesses)
 
 
-def _add_first_charge(model: Model, run: Run) -> None:
+def _add_first_charge(model: Model, run: RunVariables) -> None:
     """At the origin's price. What a repeating train ends above it is taken off a service."""
     trip, mwh, credited = run.trip, run.times * run.metered_mwh, Sum()
     for call in run.calls.values() if trip.repeats and trip.start_missing else ():
@@ -83,11 +83,11 @@ def _add_first_charge(model: Model, run: Run) -> None:
     )
 
 
-def _dearest_price(model: Model, call: Call) -> float:
+def _dearest_price(model: Model, call: CallVariables) -> float:
     return max(price for _, price in prices.period_steps(model.scenario, call.visit.station))
 
 
-def _add_energy_from_wire(model: Model, run: Run, at: int) -> None:
+def _add_energy_from_wire(model: Model, run: RunVariables, at: int) -> None:
     steps, hours = prices.period_steps(model.scenario, None), run.trip.stops[at].leg.hours
     mwh, most_mwh = run.metered_mwh * run.wired[at], run.metered_mwh * _most_wired(run, at)
     if not (model.period and len(steps) > 1 and hours and most_mwh) or model.averaged:
@@ -100,7 +100,7 @@ def _add_energy_from_wire(model: Model, run: Run, at: int) -> None:
         model.buy_mwh(price_of(part, steps, model.period), run.times * part.mwh)
 
 
-def _add_demand_of_wire(model: Model, row: int, legs: list[tuple[Run, int]]) -> None:
+def _add_demand_of_wire(model: Model, row: int, legs: list[tuple[RunVariables, int]]) -> None:
     wire = all_wires(model.scenario)[row]
     if not prices.demand_price(model.scenario, wire):
         return
@@ -115,7 +115,9 @@ def _add_demand_of_wire(model: Model, row: int, legs: list[tuple[Run, int]]) -> 
             model.at_most(total(_drawing_before(run.trip.booked_hours[at], legs, period)), peak)
 
 
-def _drawing_before(hour: float, legs: list[tuple[Run, int]], period: float) -> Iterator[Sum]:
+def _drawing_before(
+    hour: float, legs: list[tuple[RunVariables, int]], period: float
+) -> Iterator[Sum]:
     """The power of each that is booked under the wire just then, unless it is late enough."""
     for run, at in legs:
         hours = run.trip.stops[at].leg.hours
@@ -124,11 +126,11 @@ def _drawing_before(hour: float, legs: list[tuple[Run, int]], period: float) -> 
             yield _mw_a_battery(run, at) * (run.wired[at] - missed)
 
 
-def _mw_a_battery(run: Run, at: int) -> float:
+def _mw_a_battery(run: RunVariables, at: int) -> float:
     return run.metered_mwh / run.trip.stops[at].leg.hours
 
 
-def _most_wired(run: Run, at: int) -> float:
+def _most_wired(run: RunVariables, at: int) -> float:
     leg = run.trip.stops[at].leg
     charge = min(run.trip.capacity, run.trip.train.batteries * leg.peak_wire_charge)
     return sum(energy for energy in leg.stretches if energy > 0) + charge

@@ -6,7 +6,7 @@ from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
 from railcharge.model.power.prices import prices_at
-from railcharge.solvers.general.model import Model, Run
+from railcharge.solvers.general.model import Model, RunVariables
 from railcharge.solvers.sums import ZERO, Sum, total
 
 AT_ONCE_HOURS = 1e-5
@@ -24,7 +24,7 @@ class Draw(NamedTuple):
     A charge takes at most the share ``fade``, an hour, of what its batteries still miss.
     """
 
-    run: Run
+    run: RunVariables
     start: float
     end: float
     starts_late: Sum
@@ -37,7 +37,7 @@ class Draw(NamedTuple):
     left_mwh: Sum = ZERO  # that they miss in the end
 
 
-class Part(NamedTuple):
+class DrawPart(NamedTuple):
     """Of a draw, between two hours from the start of its run's period."""
 
     first: float
@@ -49,12 +49,14 @@ class Part(NamedTuple):
         return (self.first + self.last) / 2
 
 
-def add_parts(model: Model, draw: Draw, hours: Sequence[float], once_until: float) -> list[Part]:
+def add_parts(
+    model: Model, draw: Draw, hours: Sequence[float], once_until: float
+) -> list[DrawPart]:
     """Between these hours, which begin at its start and include its end.
 
     A part after ``once_until`` stands for the same hours of later periods too.
     """
-    parts = [Part(a, b, model.amount()) for a, b in pairwise(hours) if b - a > AT_ONCE_HOURS]
+    parts = [DrawPart(a, b, model.amount()) for a, b in pairwise(hours) if b - a > AT_ONCE_HOURS]
     model.exactly(total(part.mwh for part in parts), draw.mwh)
     after = [part for part in parts if part.middle > draw.end]
     model.at_most(total(part.mwh for part in after) / draw.full_mw, draw.ends_late)
@@ -70,7 +72,9 @@ def add_parts(model: Model, draw: Draw, hours: Sequence[float], once_until: floa
     return parts
 
 
-def add_priced_parts(model: Model, draw: Draw, near: Sequence[float], steps: Steps) -> list[Part]:
+def add_priced_parts(
+    model: Model, draw: Draw, near: Sequence[float], steps: Steps
+) -> list[DrawPart]:
     """Between the ``near`` hours, and then one at each price, however late the train is."""
     assert model.period
     period, edges = model.period, [*(hour for hour, _ in steps), model.period]
@@ -90,7 +94,7 @@ def add_priced_parts(model: Model, draw: Draw, near: Sequence[float], steps: Ste
     return parts
 
 
-def price_of(part: Part, steps: Steps, period: float) -> float:
+def price_of(part: DrawPart, steps: Steps, period: float) -> float:
     return float(prices_at(steps, part.middle % period))
 
 
@@ -106,7 +110,7 @@ def between(first: float, last: float, edges: Sequence[float]) -> list[float]:
     return [first, *takewhile(lambda hour: hour < last, after(first, edges)), last]
 
 
-def add_waiting_until(model: Model, draw: Draw, hour: float, later: Sequence[Part]) -> None:
+def add_waiting_until(model: Model, draw: Draw, hour: float, later: Sequence[DrawPart]) -> None:
     """None of the later parts is drawn unless the train is that late."""
     mwh, waits = total(part.mwh for part in later), model.count()
     model.at_most(mwh, draw.most_mwh * waits)

@@ -20,14 +20,14 @@ _NEARLY_BUILT = 0.9
 _SHARE_FOR_A_ROUNDING = 0.1
 
 
-class _Node(NamedTuple):
+class _SolvedNode(NamedTuple):
     cost: float
     number: int
     values: Floats
     bounds: Mapping[int, tuple[float, float]]
 
 
-class Tree:
+class ProgrammeTree:
     """``cost`` and ``values`` are those of its root. Raises ``TimeoutError``."""
 
     def __init__(self, model: Model, clock: Clock) -> None:
@@ -43,7 +43,7 @@ class Tree:
 
     def dived(self, slack: float) -> tuple[float, Values] | None:
         """The design is settled first. Roundings that cost less than ``slack`` go untested."""
-        node, self._share = _Node(self.cost, 0, self.values, {}), _SHARE_FOR_A_ROUNDING
+        node, self._share = _SolvedNode(self.cost, 0, self.values, {}), _SHARE_FOR_A_ROUNDING
         while node.cost < math.inf and (parts := self._fractions(node)):
             if own := [x for x in parts if x in self._design]:
                 likely = [x for x in own if parts[x] > _NEARLY_BUILT] or own[:1]
@@ -54,7 +54,7 @@ class Tree:
 
     def branched(self, cutoff: Callable[[], float]) -> Iterator[tuple[float, Values | None, bool]]:
         """Each bound, its solution if the design is whole, and whether all the rest is too."""
-        nodes, least_whole = [_Node(self.cost, 0, self.values, {})], math.inf
+        nodes, least_whole = [_SolvedNode(self.cost, 0, self.values, {})], math.inf
         while nodes and nodes[0].cost < min(cutoff(), least_whole):
             node = heapq.heappop(nodes)
             parts = {x: min(part, 1 - part) for x, part in self._fractions(node).items()}
@@ -68,7 +68,9 @@ class Tree:
                 heapq.heappush(nodes, child)
         yield min(least_whole, nodes[0].cost if nodes else math.inf), None, False
 
-    def _split(self, node: _Node, parts: Mapping[int, float], cutoff: float) -> list[_Node]:
+    def _split(
+        self, node: _SolvedNode, parts: Mapping[int, float], cutoff: float
+    ) -> list[_SolvedNode]:
         """On the design first, and on the variable that has raised the bound most."""
 
         def promise(x: int) -> float:
@@ -81,14 +83,14 @@ class Tree:
         self._gains.setdefault(x, []).append((5 * less + more) / 6 / parts[x])
         return children
 
-    def _fractions(self, node: _Node) -> dict[int, float]:
+    def _fractions(self, node: _SolvedNode) -> dict[int, float]:
         """The largest first."""
         parts = node.values[self._whole] % 1
         order = np.argsort(-parts, kind="stable")
         pairs = zip(self._whole[order].tolist(), parts[order].tolist(), strict=True)
         return {x: part for x, part in pairs if _WHOLE_ENOUGH < part < 1 - _WHOLE_ENOUGH}
 
-    def _rounded(self, node: _Node, variables: Sequence[int], slack: float) -> _Node:
+    def _rounded(self, node: _SolvedNode, variables: Sequence[int], slack: float) -> _SolvedNode:
         """As many as can be rounded up cheaply, or else the first one, in the cheaper way."""
         while (up := self._up(node, variables)).cost > node.cost + slack:
             if len(variables) == 1:
@@ -96,15 +98,15 @@ class Tree:
             variables = variables[: len(variables) // 2]
         return up
 
-    def _up(self, node: _Node, variables: Sequence[int]) -> _Node:
+    def _up(self, node: _SolvedNode, variables: Sequence[int]) -> _SolvedNode:
         tops = ((x, node.bounds.get(x, self._ranges[x])[1]) for x in variables)
         return self._child(node, {x: (math.ceil(node.values[x]), top) for x, top in tops})
 
-    def _down(self, node: _Node, x: int) -> _Node:
+    def _down(self, node: _SolvedNode, x: int) -> _SolvedNode:
         least = node.bounds.get(x, self._ranges[x])[0]
         return self._child(node, {x: (least, math.floor(node.values[x]))})
 
-    def _child(self, node: _Node, more: Mapping[int, tuple[float, float]]) -> _Node:
+    def _child(self, node: _SolvedNode, more: Mapping[int, tuple[float, float]]) -> _SolvedNode:
         self._programme.narrow(bounds := {**node.bounds, **more})
         try:
             cost = self._programme.solve(self._clock.part(self._share))
@@ -112,4 +114,4 @@ class Tree:
             if self._share == 1 or self._clock.share_used > 1 - self._share:
                 raise
             cost = math.inf
-        return _Node(cost, next(self._numbers), self._programme.values, bounds)
+        return _SolvedNode(cost, next(self._numbers), self._programme.values, bounds)

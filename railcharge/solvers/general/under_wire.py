@@ -7,14 +7,14 @@ import numpy as np
 
 from railcharge.model.curve import missing_at, potential
 from railcharge.model.power.prices import has_site_power
-from railcharge.solvers.general.model import Model, Run
+from railcharge.solvers.general.model import Model, RunVariables
 from railcharge.solvers.sums import ZERO, Sum, Values, total
 
 _TANGENTS = 6
 _NEGLIGIBLE = 1e-8
 
 
-def add_wires_charge(model: Model, run: Run, at: int, missing: Sum, wired: Sum) -> Sum:
+def add_wires_charge(model: Model, run: RunVariables, at: int, missing: Sum, wired: Sum) -> Sum:
     """Each tangent lies above the gain."""
     trip = run.trip
     if not (nominal := trip.stops[at].leg.peak_wire_charge):
@@ -35,7 +35,7 @@ def add_wires_charge(model: Model, run: Run, at: int, missing: Sum, wired: Sum) 
 
 
 def _least_gain(
-    model: Model, run: Run, at: int, cuts: list[float], missing: Sum, wired: Sum
+    model: Model, run: RunVariables, at: int, cuts: list[float], missing: Sum, wired: Sum
 ) -> Sum:
     """A train cannot refuse the charge, even where its power is dear. Chords lie below it."""
     chosen, parts, least = [model.choice() for _ in cuts[1:]], Sum(), Sum()
@@ -49,12 +49,14 @@ def _least_gain(
     return least
 
 
-def _gain(run: Run, at: int, missing: float) -> float:
+def _gain(run: RunVariables, at: int, missing: float) -> float:
     nominal, knee = run.trip.stops[at].leg.peak_wire_charge, run.trip.knee
     return missing and missing - missing_at(potential(missing, knee) - nominal, knee)
 
 
-def _learn(model: Model, run: Run, at: int, of: tuple[Sum, Sum, Sum], values: Values) -> None:
+def _learn(
+    model: Model, run: RunVariables, at: int, of: tuple[Sum, Sum, Sum], values: Values
+) -> None:
     missing, wired, gain = (each.at(values) for each in of)
     if wired < 0.5 or not _NEGLIGIBLE < missing < run.trip.usable:
         return

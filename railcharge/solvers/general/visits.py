@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railcharge.model.power.prices import Offer
-from railcharge.solvers.general.model import Call, Model
+from railcharge.solvers.general.model import CallVariables, Model
 from railcharge.solvers.general.problem import Shortage
 from railcharge.solvers.sums import ZERO, Sum, Values, total
 
@@ -34,7 +34,7 @@ class _Power(NamedTuple):
 
 def add_visits(
     model: Model, row: int, offer: Offer, grid: Sum, stored: Sum, inverter: Sum
-) -> list[tuple[Call, Sum]]:
+) -> list[tuple[CallVariables, Sum]]:
     """Gives what each takes from the storage."""
     if not (calls := [call for call in model.stage.sites[row].calls if call.on_chargers]):
         return []
@@ -68,7 +68,7 @@ def _power(model: Model, name: object, mw: Sum, first: set[float], top: float) -
     return _Power(name, mw, [(*own, each) for own, each in zip(ends, reached, strict=True)])
 
 
-def _add_limit(model: Model, call: Call, power: _Power, mwh: Sum, *, tapers: bool) -> None:
+def _add_limit(model: Model, call: CallVariables, power: _Power, mwh: Sum, *, tapers: bool) -> None:
     """In the last hours of a stand, its *tail*, a battery takes no more than its curve allows."""
     fade, free_hours = call.fade, call.visit.free_charge_hours
     tails = (hours for ratio in _FIRST_TAILS if (hours := math.log(ratio) / fade) <= free_hours)
@@ -83,11 +83,11 @@ def _add_limit(model: Model, call: Call, power: _Power, mwh: Sum, *, tapers: boo
     model.teachers.append(partial(_learn, model, call, power, mwh, tapers))
 
 
-def _mwh_before(call: Call, mwh: Sum, tail: float) -> Sum:
+def _mwh_before(call: CallVariables, mwh: Sum, tail: float) -> Sum:
     return mwh - math.expm1(call.fade * tail) * call.left_mwh
 
 
-def _hours_before(model: Model, call: Call, tail: float) -> tuple[float, Sum]:
+def _hours_before(model: Model, call: CallVariables, tail: float) -> tuple[float, Sum]:
     """Those of its planned wait, and those of its delay."""
     lead = tail + call.visit.equipment.connect_hours - call.visit.wait_hours
     if lead <= 0:
@@ -100,7 +100,7 @@ def _hours_before(model: Model, call: Call, tail: float) -> tuple[float, Sum]:
     return 0.0, hours
 
 
-def _while_late(model: Model, call: Call, power: _Power, hours: Sum) -> Iterator[Sum]:
+def _while_late(model: Model, call: CallVariables, power: _Power, hours: Sum) -> Iterator[Sum]:
     """No less than the power gives in that time, or than the train could want."""
     for low, high, reached in power.steps:
         if (high := min(high, call.full_mw)) > low > 0:
@@ -111,7 +111,9 @@ def _while_late(model: Model, call: Call, power: _Power, hours: Sum) -> Iterator
             yield high * hours
 
 
-def _add_shortage(model: Model, call: Call, power: _Power, mwh: Sum, known: Shortage) -> None:
+def _add_shortage(
+    model: Model, call: CallVariables, power: _Power, mwh: Sum, known: Shortage
+) -> None:
     """The mean of a power and its hours, scaled alike, is at least the root of their energy.
 
     The root is concave, so it lies above its chord on whichever side of the known energy.
@@ -128,7 +130,9 @@ def _add_shortage(model: Model, call: Call, power: _Power, mwh: Sum, known: Shor
     model.at_most(_mwh_before(call, mwh, known.tail), given)
 
 
-def _learn(model: Model, call: Call, power: _Power, mwh: Sum, tapers: bool, values: Values) -> None:
+def _learn(
+    model: Model, call: CallVariables, power: _Power, mwh: Sum, tapers: bool, values: Values
+) -> None:
     if mwh.at(values) < _NEGLIGIBLE_MWH or call.run.running.at(values) < 0.5:
         return
     mw, left, fade = max(power.mw.at(values), 1e-3), call.left_mwh.at(values), call.fade

@@ -18,7 +18,7 @@ from railcharge.model.traction import has_traction
 from railcharge.solvers.general.rules import is_small, needs_general_model
 from railcharge.solvers.money.candidates import Candidate, in_order
 from railcharge.solvers.money.in_general import general_answer
-from railcharge.solvers.money.passes import Found, Search, Watch
+from railcharge.solvers.money.passes import ConversionSearch, Found, Watch
 from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Phase, Question
 from railcharge.solvers.money.staging import best_chain, parts_of, phase_on
 from railcharge.solvers.options import Clock, Options
@@ -80,7 +80,7 @@ def _priced(
         gap = question.default_gap if gap is None else gap
         if not question.is_sizing and any(c.large and c.block.pools for c in question.candidates):
             best = _charging_only(question, aim, gap, clock.part(0.5), watch, best)
-        return Search(question, gap, watch, best).run(aim, clock)
+        return ConversionSearch(question, gap, watch, best).run(aim, clock)
     relaxed = _relaxed(question, aim, gap, clock)
     if (bound := relaxed.bound) > (best.value(aim) if best else -math.inf):
         add_the_whole(0.5)
@@ -96,7 +96,7 @@ def least_spend(question: Question, clock: Clock) -> float:
     """A proven lower bound."""
     if has_traction(question.scenario):
         return -best_answer(question, "saving", None, clock).bound
-    return -Search(question.relaxed, None).run("saving", clock).bound
+    return -ConversionSearch(question.relaxed, None).run("saving", clock).bound
 
 
 def whole_phase(question: Question, gap: float | None, clock: Clock) -> Phase | None:
@@ -121,7 +121,7 @@ def _charging_only(
     """Priced spares slow the search several times over and seldom pay, so it first does without."""
     charging = replace(question, candidates=[c.charging_only() for c in question.candidates])
     unproven = watch and (lambda found: watch(Found(found.answer, math.inf)))
-    found = Search(charging, gap or _PROPOSAL_GAP, unproven, known).run(aim, clock)
+    found = ConversionSearch(charging, gap or _PROPOSAL_GAP, unproven, known).run(aim, clock)
     for each, other in zip(question.candidates, charging.candidates, strict=True):
         each.cuts(clock).follow(other.cuts(clock))
     return found.answer
@@ -131,7 +131,7 @@ def _relaxed(question: Question, aim: Aim, gap: float | None, clock: Clock) -> F
     """The search of the relaxation, in a part of the time, or in more if that finds nothing."""
     bound, question = math.inf, question.relaxed
     for share in (0.15, 0.5):
-        found = Search(question, gap or _PROPOSAL_GAP).run(aim, clock.part(share))
+        found = ConversionSearch(question, gap or _PROPOSAL_GAP).run(aim, clock.part(share))
         bound = min(bound, found.bound)
         if found.stop_reason == "false_bound":
             return found

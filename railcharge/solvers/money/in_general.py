@@ -11,8 +11,15 @@ from railcharge.model.replay import replay
 from railcharge.model.trips import build_problem
 from railcharge.solvers.auto.blocks import rows_of
 from railcharge.solvers.auto.incumbent import FalseBoundError
-from railcharge.solvers.general.problem import Built, Configuration, Limit, Posed, Price, Scope
-from railcharge.solvers.general.search import Result, Search
+from railcharge.solvers.general.problem import (
+    Configuration,
+    GeneralProblem,
+    Price,
+    PricedLimit,
+    Scope,
+    StageAnswer,
+)
+from railcharge.solvers.general.search import AnswerAndBound, GeneralSearch
 from railcharge.solvers.money.passes import Found, Watch
 from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Question, next_phase
 from railcharge.solvers.options import Clock, SolverError
@@ -26,40 +33,40 @@ def general_answer(
     question: Question, aim: Aim, gap: float | None, clock: Clock, watch: Watch | None, known: Found
 ) -> Found:
     """No worse than what is ``known``, in answer and bound. A tie in CO2 goes to the NPV."""
-    asking = _Asking(question, aim, gap, watch, known)
+    asking = _GeneralSearches(question, aim, gap, watch, known)
     asking.search(aim, [], clock.part(0.6 if aim == "co2" else 1))
     if aim == "co2" and (answer := asking.found.answer):
-        floor = Limit(_price(question, aim), -_AS_MUCH * answer.value(aim))
+        floor = PricedLimit(_price(question, aim), -_AS_MUCH * answer.value(aim))
         asking.search("npv", [floor], clock)
     return asking.found.judged(question, aim)
 
 
-class _Asking:
+class _GeneralSearches:
     def __init__(
         self, question: Question, aim: Aim, gap: float | None, watch: Watch | None, known: Found
     ) -> None:
         self.question, self.aim, self.gap, self.watch, self.found = question, aim, gap, watch, known
         self.candidates = {Configuration(c.row, c.given): c for c in question.candidates}
 
-    def search(self, goal: Aim, limits: list[Limit], clock: Clock) -> None:
+    def search(self, goal: Aim, limits: list[PricedLimit], clock: Clock) -> None:
         """Only a search for the aim itself proves anything."""
         question, proves, known = self.question, goal == self.aim, self.found.answer
 
-        def cost_of(stages: Sequence[Built]) -> float:
+        def cost_of(stages: Sequence[StageAnswer]) -> float:
             if not (answer := self._answer(stages)):
                 return math.inf
             if answer.beats(self.found.answer, self.aim):
                 self.found = self.found._replace(answer=answer)
             return -answer.value(goal)
 
-        def watch(result: Result) -> None:
+        def watch(result: AnswerAndBound) -> None:
             if proves:
                 bound = min(self.found.bound, -result.bound)
                 self.found = self.found._replace(bound=bound, stop_reason=result.stop_reason)
             if self.watch:
                 self.watch(self.found)
 
-        posed = Posed(
+        posed = GeneralProblem(
             question.scenario,
             [*self.candidates],
             question.must,
@@ -69,7 +76,7 @@ class _Asking:
             [*self._budgets(), *limits],
             question.on_diesel if goal == "npv" else 0.0,
         )
-        search = Search(posed, self.gap, clock, watch)
+        search = GeneralSearch(posed, self.gap, clock, watch)
         try:
             search.best.cost = -known.value(goal) if known else math.inf
             search.best.prove(-self.found.bound if proves else -math.inf)
@@ -80,13 +87,15 @@ class _Asking:
         except FalseBoundError:
             self.found = Found(self.found.answer, math.inf, "false_bound")
 
-    def _budgets(self) -> list[Limit]:
+    def _budgets(self) -> list[PricedLimit]:
         def spent_by(last: int) -> Price:
             worth = self.question.worth
             return lambda unit, at: -worth(unit, at, "saving", until=last) if at <= last else 0.0
 
         budgets = enumerate(self.question.budgets)
-        return [Limit(spent_by(at), own.so_far) for at, own in budgets if own.so_far < math.inf]
+        return [
+            PricedLimit(spent_by(at), own.so_far) for at, own in budgets if own.so_far < math.inf
+        ]
 
     def _scopes(self, known: Answer | None) -> list[Scope]:
         if not (known and (built := known.phases[-1].as_choice().built)):
@@ -96,7 +105,7 @@ class _Asking:
         own = [list(filter(None, stage)) for stage in running]
         return [Scope(own, rows_of(built, "stations"), rows_of(built, "wires"))]
 
-    def _answer(self, stages: Sequence[Built]) -> Answer | None:
+    def _answer(self, stages: Sequence[StageAnswer]) -> Answer | None:
         question, phases = self.question, [NOTHING_YET]
         for trains, decisions in stages:
             if not trains:

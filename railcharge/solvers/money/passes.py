@@ -13,7 +13,7 @@ from railcharge.model.columns import Floats
 from railcharge.model.judge import PROVEN_GAP, Verdict
 from railcharge.model.plan import StopReason
 from railcharge.solvers.auto.blocks import AssetKey, Block
-from railcharge.solvers.auto.column_generation import ColumnGeneration, Learnt, Round
+from railcharge.solvers.auto.column_generation import ColumnGeneration, NodeDuals, Round
 from railcharge.solvers.auto.context import Context
 from railcharge.solvers.auto.cuts import Chain, CuttingPlanes
 from railcharge.solvers.auto.formulation import Solution
@@ -21,7 +21,7 @@ from railcharge.solvers.auto.incumbent import FalseBoundError, Incumbent
 from railcharge.solvers.auto.master import Master
 from railcharge.solvers.auto.tree import Node, Tree
 from railcharge.solvers.money.candidates import PARAMETERS, Candidate
-from railcharge.solvers.money.posing import Goal, with_any_of, with_chain
+from railcharge.solvers.money.posing import AimAndFloors, with_any_of, with_chain
 from railcharge.solvers.money.question import (
     NOTHING_YET,
     Aim,
@@ -61,7 +61,7 @@ class Found(NamedTuple):
 Watch = Callable[[Found], None]
 
 
-class Search:
+class ConversionSearch:
     """It takes no account of a period. ``watch`` sees the best answer and the bound so far."""
 
     def __init__(
@@ -104,7 +104,7 @@ class Search:
         if not self._best and question.budgets[-1].so_far < math.inf and not self._start(clock):
             return "proof" if self._bound == -math.inf else "time_limit"
         self._meet_the_trains(clock)
-        finished = self._explore(Goal(aim), clock.part(0.6 if aim == "co2" else 1))
+        finished = self._explore(AimAndFloors(aim), clock.part(0.6 if aim == "co2" else 1))
         floors: dict[Aim, float] = {}
         ties: dict[Aim, list[Aim]] = {"co2": ["npv", "saving"], "npv": ["saving"], "saving": []}
         for settled, next_aim in zip([aim, *ties[aim]], ties[aim], strict=False):
@@ -115,7 +115,8 @@ class Search:
                 # Ties on spend are rare, and proving that there are none can be slow.
                 seconds = _TIE_SECONDS if next_aim == "saving" else math.inf
                 self._explore(
-                    Goal(next_aim, dict(floors)), Clock(min(seconds, clock.left_seconds) or 1e-9)
+                    AimAndFloors(next_aim, dict(floors)),
+                    Clock(min(seconds, clock.left_seconds) or 1e-9),
                 )
         if not finished:
             return "time_limit"
@@ -127,7 +128,7 @@ class Search:
         question, last = self._question, self._question.budgets[-1]
         needed = [each for each in question.candidates if each.row in question.must]
         unlimited = replace(question, candidates=needed, budgets=[Budget(last.year, math.inf)])
-        answer, bound, reason = Search(unlimited, None).run("saving", clock, -last.so_far)
+        answer, bound, reason = ConversionSearch(unlimited, None).run("saving", clock, -last.so_far)
         if reason == "false_bound":
             raise FalseBoundError
         if answer and question.affords(-1, answer.phases[0]):
@@ -153,13 +154,15 @@ class Search:
         hour, _, one_set = (max(0.0, -self._question.worth(u, stage, aim)) for u in candidate.units)
         return sorted({hour, hour + one_set * candidate.fleet(Clock()).busy_an_hour})
 
-    def _explore(self, goal: Goal, clock: Clock) -> bool:
+    def _explore(self, goal: AimAndFloors, clock: Clock) -> bool:
         """Whether the tree was finished in the time."""
-        question, able, proves = self._question, self._able, goal == Goal(self._aim)
+        question, able, proves = self._question, self._able, goal == AimAndFloors(self._aim)
         self._goal, self._clock = goal, clock
         breaks_ties = goal.aim == "saving" and not proves
         off = question.on_diesel if goal.aim == "npv" and not self._small else None
-        self._incumbent = best = (Incumbent if proves else _Hunch)(self._gap, sense="most", off=off)
+        self._incumbent = best = (Incumbent if proves else _UnprovenIncumbent)(
+            self._gap, sense="most", off=off
+        )
         best.cost, best.answers = -self._value(goal.aim), bool(self._best)
 
         def watch() -> None:
@@ -174,7 +177,7 @@ class Search:
             blocks = (flow.block for flow in relaxation.master.flows)
             shares = [_by_link(block, self._shares[able[block].row]) for block in blocks]
             duals = relaxation.master.duals_from(shares)
-            return Node(0, best.bound, relaxation, learnt=Learnt(duals))
+            return Node(0, best.bound, relaxation, learnt=NodeDuals(duals))
 
         context = Context(best, PARAMETERS, clock, watch)
         cuts = {block: each.cuts(clock) for block, each in able.items()}
@@ -230,7 +233,7 @@ class Search:
 
     def explored(self, master: Master, node: Node, best: Round) -> None:
         """The prices of a node's bound are cuts for the choice of trains."""
-        _, links, hours, tolls = best.tariff
+        _, links, hours, tolls = best.flow_prices
         for n, (flow, found) in enumerate(zip(master.flows, best.results, strict=True)):
             cuts = self._able[flow.block].cuts(self._clock)
             cuts.add_priced(links[n], hours[n], found.bound, tolls[n])
@@ -239,7 +242,7 @@ class Search:
 
     def _pass_on(self, master: Master, root: Round) -> None:
         """What suits a train is likely to suit it with other batteries, and among other trains."""
-        each = zip(master.flows, master.shares_at(root.duals), root.tariff.links, strict=True)
+        each = zip(master.flows, master.shares_at(root.duals), root.flow_prices.links, strict=True)
         last = len(master.model.stages) - 1
         for flow, shares, links in list(each)[-len(master.model.stages[last].running) :]:
             row, places = self._able[flow.block].row, flow.block.places
@@ -262,7 +265,7 @@ def _by_link(block: Block, known: Mapping[tuple[int, AssetKey], float]) -> Float
     return np.array([known.get(place, 0.0) for place in block.places])
 
 
-class _Hunch(Incumbent):
+class _UnprovenIncumbent(Incumbent):
     """For a search whose bounds are not on the aim, and so claim nothing."""
 
     def prove(self, bound: float) -> None:

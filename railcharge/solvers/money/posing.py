@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from railcharge.model.money.cash_flow import Operation
-from railcharge.solvers.auto.formulation import Conversion, Costs, DesignProblem, Limit
+from railcharge.solvers.auto.formulation import Conversion, Costs, DesignProblem, SideConstraint
 from railcharge.solvers.money.candidates import Candidate
 from railcharge.solvers.money.question import Aim, Question
 from railcharge.solvers.options import Clock
@@ -15,7 +15,7 @@ _FLOOR_SIZE = 1e3  # a floor's row is scaled to this, well clear of the solver's
 
 
 @dataclass(frozen=True)
-class Goal:
+class AimAndFloors:
     """The aim, and the least that other aims must reach."""
 
     aim: Aim
@@ -23,7 +23,7 @@ class Goal:
 
 
 def with_any_of(
-    question: Question, goal: Goal, candidates: Sequence[Candidate], clock: Clock
+    question: Question, goal: AimAndFloors, candidates: Sequence[Candidate], clock: Clock
 ) -> DesignProblem:
     """Any of these may convert, in any stage."""
     conversion = Conversion({each.block: each.row for each in candidates}, question.must)
@@ -32,7 +32,7 @@ def with_any_of(
 
 
 def with_chain(
-    question: Question, goal: Goal, chain: Sequence[Sequence[Candidate]], clock: Clock
+    question: Question, goal: AimAndFloors, chain: Sequence[Sequence[Candidate]], clock: Clock
 ) -> DesignProblem:
     """These run in each stage."""
     last, blocks = len(chain) - 1, [each.block for each in chain[-1]]
@@ -53,10 +53,14 @@ def with_chain(
         return {stage: priced(stage, partial(lost, stage)) for stage in range(until + 1)}
 
     budgets = enumerate(budget.so_far for budget in question.budgets)
-    limits = [Limit(by_stage("saving", until=at), most) for at, most in budgets if most < math.inf]
+    limits = [
+        SideConstraint(by_stage("saving", until=at), most)
+        for at, most in budgets
+        if most < math.inf
+    ]
     for aim, least in goal.floors.items():
         scale = _FLOOR_SIZE / max(1.0, abs(least))
-        limits.append(Limit(by_stage(aim, scale), -scale * least))
+        limits.append(SideConstraint(by_stage(aim, scale), -scale * least))
     objective = list(by_stage(goal.aim).values())
     largest = max((abs(price) for own in objective[-1] for price in own.values()), default=0.0)
     return DesignProblem(

@@ -20,7 +20,7 @@ from railcharge.solvers.auto import search
 from railcharge.solvers.auto.blocks import AssetKey, needs_at_origin, rows_of
 from railcharge.solvers.auto.context import WarmStart
 from railcharge.solvers.auto.formulation import Fleet
-from railcharge.solvers.auto.incumbent import Money
+from railcharge.solvers.auto.incumbent import MoneyTerms
 from railcharge.solvers.money.purchases import (
     TrainUnits,
     charging_only,
@@ -87,7 +87,7 @@ def _tidied(problem: Problem, decisions: Decisions) -> Decisions:
     return tidy(trimmed(problem, decisions, lambda own: replayed_cost(problem, tidy(own))))
 
 
-def _posed(problem: Problem, paying: Problem, clock: Clock) -> tuple[Problem, Money]:
+def _posed(problem: Problem, paying: Problem, clock: Clock) -> tuple[Problem, MoneyTerms]:
     """With weights of 1, each cost a present cost, and each train's ``runs`` that of an hour."""
     scenario = problem.scenario
     cost: Callable[[Operation], float] = cache(partial(present_cost, prices_of(scenario)))
@@ -117,10 +117,10 @@ def _posed(problem: Problem, paying: Problem, clock: Clock) -> tuple[Problem, Mo
         delay_weight=1.0,
     )
     units = {a: price for a, price in assets.items() if a.table in ("chargers", "spares")}
-    return posed, Money(units, needed & units.keys(), fleets, fixed, value)
+    return posed, MoneyTerms(units, needed & units.keys(), fleets, fixed, value)
 
 
-def _fully_equipped(posed: Problem, money: Money) -> tuple[Problem, Money]:
+def _fully_equipped(posed: Problem, money: MoneyTerms) -> tuple[Problem, MoneyTerms]:
     """A site that is built has all the units that one train could use."""
     needs: defaultdict[int, set[AssetKey]] = defaultdict(set)
     for trip in posed.trips:
@@ -134,8 +134,8 @@ def _fully_equipped(posed: Problem, money: Money) -> tuple[Problem, Money]:
 
 
 def _with_free_units(
-    posed: Problem, money: Money, first: Decisions | None
-) -> tuple[Problem, Money]:
+    posed: Problem, money: MoneyTerms, first: Decisions | None
+) -> tuple[Problem, MoneyTerms]:
     """A relaxation: a site that is used pays for one unit, and sets need not be whole."""
     least: dict[int, float] = {}
     for trip in posed.trips:
@@ -156,8 +156,8 @@ def _with_free_units(
 
 
 def _linear(
-    problem: Problem, money: Money, more: Mapping[int, float], stretched: Mapping[int, bool]
-) -> tuple[Problem, Money]:
+    problem: Problem, money: MoneyTerms, more: Mapping[int, float], stretched: Mapping[int, bool]
+) -> tuple[Problem, MoneyTerms]:
     """Sites cost so much ``more``. A ``stretched`` fleet counts the sets that it keeps busy."""
     trips, fixed = list(problem.trips), money.fixed + sum(money.units[a] for a in money.certain)
     for row, (price, fleet) in money.fleets.items():
@@ -167,7 +167,7 @@ def _linear(
         else:
             fixed += price * fleet.fewest
     costs = {row: cost + more.get(row, 0.0) for row, cost in problem.costs.items()}
-    return replace(problem, trips=tuple(trips), costs=costs), Money(fixed=fixed)
+    return replace(problem, trips=tuple(trips), costs=costs), MoneyTerms(fixed=fixed)
 
 
 def _weighing(trip: Trip, hour_cost: float) -> Trip:

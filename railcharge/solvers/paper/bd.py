@@ -11,7 +11,7 @@ from railcharge.solvers.paper.formulation import building_clock
 from railcharge.solvers.paper.master import BendersMaster
 from railcharge.solvers.paper.search import (
     NO_SOLUTION,
-    Search,
+    PaperSearch,
     grid_of,
     refuse_downhill_legs,
     run_cbc,
@@ -39,7 +39,7 @@ def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> O
     return search_with_tie_break(_decompose, starts, problem, options, clock, report)
 
 
-def _decompose(search: Search) -> None:
+def _decompose(search: PaperSearch) -> None:
     search.announce("Building the master and the subproblems")
     benders = Benders(search)
     benders.run()
@@ -50,7 +50,7 @@ def _decompose(search: Search) -> None:
 class Benders:
     """The outer loop. The upper bound is the best solution among the search's findings."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: PaperSearch) -> None:
         problem, options, goal = search.problem, search.options, search.goal
         self.problem, self.goal, self.findings = problem, goal, search.findings
         self.grid, self.gap = grid_of(options), options.target_gap

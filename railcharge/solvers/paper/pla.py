@@ -6,7 +6,7 @@ from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.formulation import build_model, building_clock
 from railcharge.solvers.paper.search import (
     NO_SOLUTION,
-    Search,
+    PaperSearch,
     grid_of,
     refuse_downhill_legs,
     run_cbc,
@@ -23,7 +23,7 @@ def solve(problem: Problem, options: Options, clock: Clock, report: Report) -> O
     return search_with_tie_break(_solve_whole_model, starts, problem, options, clock, report)
 
 
-def _solve_whole_model(search: Search) -> None:
+def _solve_whole_model(search: PaperSearch) -> None:
     problem, findings, clock, report = search.problem, search.findings, search.clock, search.report
     grid, gap = grid_of(search.options), search.options.target_gap
     search.announce("Building the model")

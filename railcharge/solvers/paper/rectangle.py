@@ -14,7 +14,7 @@ from railcharge.model.plan import Action
 from railcharge.model.trips import Trip, Visit
 
 
-class Piece(NamedTuple):
+class CurvePiece(NamedTuple):
     """A battery that lacked ``m`` lacks ``kept * m - gained - gain_per_hour * extra_hours``."""
 
     kept: float
@@ -36,10 +36,10 @@ class Rectangle(NamedTuple):
     action: Action
     least: float
     most: float
-    in_use: Piece
+    in_use: CurvePiece
     drained: int = 0
     usable: float = 0.0
-    front: Piece = Piece(0.0)
+    front: CurvePiece = CurvePiece(0.0)
     hours: float = 0.0
     spare_hours: float = 0.0
 
@@ -97,11 +97,11 @@ class Packs:
 
     @property
     def idle(self) -> Rectangle:
-        return Rectangle("none", 0.0, self.capacity, Piece(1.0))
+        return Rectangle("none", 0.0, self.capacity, CurvePiece(1.0))
 
     @property
     def swap(self) -> Rectangle:
-        return Rectangle("swap", 0.0, self.capacity, Piece(0.0))
+        return Rectangle("swap", 0.0, self.capacity, CurvePiece(0.0))
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,9 @@ class CurveGrid:
         return range(max(0, min(end, math.floor(stop.free_charge_hours)) - 1), end)
 
 
-def _piece(stop: Visit, cell_top: float, hour: int, fraction_done: float) -> Piece:
+def _piece(stop: Visit, cell_top: float, hour: int, fraction_done: float) -> CurvePiece:
     kept = math.exp(-stop.equipment.decay * hour)
     gain_per_hour = cell_top * stop.equipment.charge_rate * kept
-    return Piece(kept, gain_per_hour * fraction_done, gain_per_hour if fraction_done < 1 else 0.0)
+    return CurvePiece(
+        kept, gain_per_hour * fraction_done, gain_per_hour if fraction_done < 1 else 0.0
+    )

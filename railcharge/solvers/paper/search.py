@@ -54,7 +54,7 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Search:
+class PaperSearch:
     """One search for a goal. It adds to ``findings``, which stand whenever time runs out."""
 
     problem: Problem
@@ -101,7 +101,7 @@ def refuse_downhill_legs(problem: Problem, algorithm: str) -> None:
 
 
 def search_with_tie_break(
-    method: Callable[[Search], None],
+    method: Callable[[PaperSearch], None],
     starts: list[PaperSolution],
     problem: Problem,
     options: Options,
@@ -113,7 +113,7 @@ def search_with_tie_break(
     def search(goal: Goal, known: list[PaperSolution], own_clock: Clock) -> Findings:
         findings = Findings(list(known))
         try:
-            method(Search(problem, options, goal, findings, own_clock, report))
+            method(PaperSearch(problem, options, goal, findings, own_clock, report))
         except TimeoutError:
             findings.messages += [] if findings.trace else [_TOO_LARGE]
         except SolverError as error:

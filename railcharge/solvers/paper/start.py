@@ -27,12 +27,12 @@ _KEPT_ATTEMPTS = 4
 _TICKS_PER_HOUR = 100
 
 
-class _Attempt(NamedTuple):
+class _JourneyLabel(NamedTuple):
     """A journey so far: its delay, what each pack lacks, and its calls as a chain from the last."""
 
     delay_hours: float
     missing: list[float]
-    last: "tuple[int, ServedStop, _Attempt] | None" = None
+    last: "tuple[int, ServedStop, _JourneyLabel] | None" = None
 
 
 def simple_solutions(problem: Problem, grid: CurveGrid, clock: Clock) -> list[PaperSolution]:
@@ -95,14 +95,14 @@ def simple_calls(trip: Trip, stations: Set[int], grid: CurveGrid, clock: Clock) 
     if not can_hop(trip, stations):
         return None
     packs, used = Packs.of(trip), waypoints(trip, stations)
-    attempts = [_Attempt(0.0, [0.0] * packs.count)]
+    attempts = [_JourneyLabel(0.0, [0.0] * packs.count)]
     for at, following in pairwise(used):
         energy = used[following] - used[at]
         stop = trip.stops[at]
         if clock.expired and stop.equipment.spares == trip.train.batteries:
             stop = stop.with_equipment(chargers=0)
         attempts += [
-            _Attempt(before.delay_hours + call.delay_hours(stop), left, (at, call, before))
+            _JourneyLabel(before.delay_hours + call.delay_hours(stop), left, (at, call, before))
             for before in attempts
             for call, left in _calls(trip, stop, packs, grid, before.missing, energy)
         ]
@@ -119,9 +119,9 @@ def simple_calls(trip: Trip, stations: Set[int], grid: CurveGrid, clock: Clock) 
     return dict(sorted(calls.items()))
 
 
-def _best(attempts: Iterable[_Attempt]) -> list[_Attempt]:
+def _best(attempts: Iterable[_JourneyLabel]) -> list[_JourneyLabel]:
     """The quickest few that are fuller than any quicker one, and the fullest of all."""
-    kept: list[_Attempt] = []
+    kept: list[_JourneyLabel] = []
     for attempt in sorted(attempts, key=lambda one: (one.delay_hours, sum(one.missing))):
         if not kept or sum(attempt.missing) < sum(kept[-1].missing) - NO_SHORTFALL:
             kept[_KEPT_ATTEMPTS - 1 :] = []

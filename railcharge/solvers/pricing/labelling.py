@@ -39,7 +39,7 @@ _DELAY_BOX_HOURS = 0.25
 
 
 @dataclass
-class _Stage:
+class _Layer:
     """A step with a choice, the drain that follows it, and what holds between the two."""
 
     step: Stop | WiredLeg
@@ -59,7 +59,7 @@ class _Stage:
 
 
 class _Arcs(NamedTuple):
-    """The moves made at one stage: from which label, at what cost, and to which label or -1."""
+    """The moves made at one layer: from which label, at what cost, and to which label or -1."""
 
     sources: Labels
     source: Indices
@@ -70,7 +70,7 @@ class _Arcs(NamedTuple):
 
 
 # For some labels: a table of moves, and the pairs of a label and a row of it that are to be tried.
-_Expand = Callable[[_Stage, Labels], tuple[Moves, Indices, Indices]]
+_Expand = Callable[[_Layer, Labels], tuple[Moves, Indices, Indices]]
 # Of the labels that they lead to, those that go on, and the one that stands for each or -1.
 _Thin = Callable[[int, Labels, Moves, Floats], tuple[Labels, Indices]]
 
@@ -83,7 +83,7 @@ class Labelling:
     ) -> None:
         self._trip, self._to_go, self._hour_cost = trip, to_go, hour_cost
         self._parameters, self._batteries = parameters, trip.train.batteries
-        self._stages = list(self._stages_backwards())[::-1]
+        self._layers = list(self._layers_backwards())[::-1]
 
     def beam(self, cutoff: float, width: int, clock: Clock, resolution: float = 0.0) -> Priced:
         """A valid schedule under ``cutoff``, if one is found. May raise ``TimeoutError``.
@@ -91,17 +91,17 @@ class Labelling:
         The labels that go on differ by ``resolution`` in some battery, or else in their total.
         """
 
-        def expand(stage: _Stage, labels: Labels) -> tuple[Moves, Indices, Indices]:
+        def expand(layer: _Layer, labels: Labels) -> tuple[Moves, Indices, Indices]:
             clock.check()
-            moves, source, move = (self._listed if stage.moves else _unpaid)(stage, labels, cutoff)
-            if not stage.options.charges.any():
+            moves, source, move = (self._listed if layer.moves else _unpaid)(layer, labels, cutoff)
+            if not layer.options.charges.any():
                 return moves, source, move
-            aiming, aimed = self._aimed(stage, labels, width * self._parameters.beam_targets)
+            aiming, aimed = self._aimed(layer, labels, width * self._parameters.beam_targets)
             move = np.append(move, len(moves.option) + np.arange(len(aiming)))
             return moves._replace(least=moves.most).then(aimed), np.append(source, aiming), move
 
         def thin(number: int, ends: Labels, moves: Moves, total: Floats) -> tuple[Labels, Indices]:
-            kept = self._most_promising(self._stages[number], ends, moves, total, width, resolution)
+            kept = self._most_promising(self._layers[number], ends, moves, total, width, resolution)
             target = np.full(len(total), -1)
             target[kept] = np.arange(len(kept))
             return ends.take(kept), target
@@ -115,9 +115,9 @@ class Labelling:
         most, batteries = self._parameters.refinement_choices, self._trip.train.batteries
         return all(
             choice_count(batteries, offer) <= most
-            for stage in self._stages
-            if isinstance(stage.step, Stop) and stage.spread_matters
-            for offer in stage.step.offers
+            for layer in self._layers
+            if isinstance(layer.step, Stop) and layer.spread_matters
+            for offer in layer.step.offers
         )
 
     def refine(self, cutoff: float, resolution: float, most_labels: int, clock: Clock) -> float:
@@ -125,26 +125,26 @@ class Labelling:
 
         Raises ``LabelLimitError`` or ``TimeoutError``.
         """
-        most = most_labels // max(1, len(self._stages))
-        for stage in self._stages:
-            if stage.moves is None:
-                stage.options = StepOptions(
-                    self._trip, stage.step, every_choice=stage.spread_matters
+        most = most_labels // max(1, len(self._layers))
+        for layer in self._layers:
+            if layer.moves is None:
+                layer.options = StepOptions(
+                    self._trip, layer.step, every_choice=layer.spread_matters
                 )
-                stage.moves = stage.options.first_moves()
-                stage.least_after = stage.to_go.at(np.zeros(len(stage.moves.option)))
+                layer.moves = layer.options.first_moves()
+                layer.least_after = layer.to_go.at(np.zeros(len(layer.moves.option)))
 
-        def expand(stage: _Stage, labels: Labels) -> tuple[Moves, Indices, Indices]:
-            assert stage.moves
+        def expand(layer: _Layer, labels: Labels) -> tuple[Moves, Indices, Indices]:
+            assert layer.moves
             clock.check()
-            if len(labels.cost) * len(stage.moves.option) > _MOVES_A_LABEL * most:
+            if len(labels.cost) * len(layer.moves.option) > _MOVES_A_LABEL * most:
                 raise LabelLimitError
-            return self._listed(stage, labels, cutoff)
+            return self._listed(layer, labels, cutoff)
 
         def thin(number: int, ends: Labels, *_: object) -> tuple[Labels, Indices]:
             ends = self._comparable(self._relaxed(number, ends))
             corners, corner = best_corners(ends, boxes(ends.states, resolution))
-            hopeless = next((each.hopeless for each in self._stages[number + 1 :]), None)
+            hopeless = next((each.hopeless for each in self._layers[number + 1 :]), None)
             kept, place = undominated(corners, hopeless, most, clock)
             return self._by_battery(corners.take(kept)), place[corner]
 
@@ -161,29 +161,29 @@ class Labelling:
         start, arrives = first.run(1 - np.array([trip.start_socs]), trip.usable)
         delay = np.zeros((1, int("max_late_hours" in trip.rules)))
         labels = Labels(np.hstack([start, delay]), np.zeros(1)).take(arrives)
-        for number, stage in enumerate(self._stages):
-            table, source, move = expand(stage, labels)
+        for number, layer in enumerate(self._layers):
+            table, source, move = expand(layer, labels)
             moves = table.take(move)
             missing, delay = self._parts(labels.take(source))
-            leaving, hopeful = stage.options.after(moves, missing)
-            delay = delay + stage.options.delay_hours(moves)[:, None]
-            hopeful &= (delay <= stage.most_delay).all(axis=1)
-            cost, total = stage.options.costs(moves, self._hour_cost), leaving.sum(axis=1)
-            cost = cost + stage.options.tolls(moves, missing)
-            hopeful &= labels.cost[source] + cost + stage.to_go.at(total) < cutoff
+            leaving, hopeful = layer.options.after(moves, missing)
+            delay = delay + layer.options.delay_hours(moves)[:, None]
+            hopeful &= (delay <= layer.most_delay).all(axis=1)
+            cost, total = layer.options.costs(moves, self._hour_cost), leaving.sum(axis=1)
+            cost = cost + layer.options.tolls(moves, missing)
+            hopeful &= labels.cost[source] + cost + layer.to_go.at(total) < cutoff
             if not hopeful.any():
                 return labels.take(slice(0)), trail
             source, move, cost = source[hopeful], move[hopeful], cost[hopeful]
             # The cost to go is finite, so each state gets over the legs that follow.
-            arriving, _ = stage.drain.run(leaving[hopeful], trip.usable)
-            delay = delay[hopeful] * (stage.most_delay < math.inf)
+            arriving, _ = layer.drain.run(leaving[hopeful], trip.usable)
+            delay = delay[hopeful] * (layer.most_delay < math.inf)
             ends = Labels(np.hstack([arriving, delay]), labels.cost[source] + cost)
             kept, target = thin(number, ends, table.take(move), total[hopeful])
             trail.append(_Arcs(labels, source, table, move, cost, target))
             labels = kept
         return labels, trail
 
-    def _stages_backwards(self) -> Iterator[_Stage]:
+    def _layers_backwards(self) -> Iterator[_Layer]:
         trip, drain, matters = self._trip, Drain(), False
         corners = np.array([trip.capacity])
         for step, after in zip(self._to_go.steps[::-1], self._to_go.before[::-1], strict=False):
@@ -193,7 +193,7 @@ class Labelling:
                 continue
             options = StepOptions(trip, step, every_choice=False)
             matters |= isinstance(step, Stop) and step.toll > 0
-            yield _Stage(
+            yield _Layer(
                 step, drain, after, np.unique(corners), matters, trip.most_delay[step.at], options
             )
             drain, tapers = Drain(), trip.knee < 1
@@ -208,20 +208,20 @@ class Labelling:
             corners = np.unique(corners)[-self._parameters.beam_corners :]
 
     def _listed(
-        self, stage: _Stage, labels: Labels, cutoff: float
+        self, layer: _Layer, labels: Labels, cutoff: float
     ) -> tuple[Moves, Indices, Indices]:
-        assert stage.moves and stage.least_after is not None
-        least = stage.options.costs(stage.moves, self._hour_cost) + stage.least_after
+        assert layer.moves and layer.least_after is not None
+        least = layer.options.costs(layer.moves, self._hour_cost) + layer.least_after
         source, move = np.nonzero(labels.cost[:, None] + least < cutoff)
-        return stage.moves, source, move
+        return layer.moves, source, move
 
-    def _aimed(self, stage: _Stage, labels: Labels, levels: int) -> tuple[Indices, Moves]:
+    def _aimed(self, layer: _Layer, labels: Labels, levels: int) -> tuple[Indices, Moves]:
         """Charges that end at a corner or at one of so many levels, and one that all but fills.
 
         Each label has its best target, and each target its best label, as if batteries were level.
         """
-        options, knee = stage.options, self._trip.knee
-        live = np.unique(stage.moves.option) if stage.moves else np.arange(len(options.used))
+        options, knee = layer.options, self._trip.knee
+        live = np.unique(layer.moves.option) if layer.moves else np.arange(len(options.used))
         source, option = _pairs(len(labels.cost), live[options.charges[live] > 0])
         missing, _ = self._parts(labels.take(source))
         swapped, charged = options.served(option, missing)
@@ -235,22 +235,22 @@ class Labelling:
             charged[useful],
         )
         nothing = Moves(option, np.zeros(len(option)), np.zeros(len(option)))
-        if not len(source) or not len(stage.corners):
+        if not len(source) or not len(layer.corners):
             return source[:0], nothing.take(source[:0])
         total, idle = missing.sum(axis=1), (missing * ~charged).sum(axis=1)
         count, fullest = charged.sum(axis=1, keepdims=True), idle.argmin()
-        ladder = np.linspace(idle[fullest], min(stage.corners[-1], total.max()), levels, False)
-        targets = np.append(stage.corners, ladder)
+        ladder = np.linspace(idle[fullest], min(layer.corners[-1], total.max()), levels, False)
+        targets = np.append(layer.corners, ladder)
         left = targets - idle[:, None]
         nominal = potentials((total - idle)[:, None] / count, knee) - potentials(left / count, knee)
         nominal -= options.free[option, None]
-        assert isinstance(stage.step, Stop)
+        assert isinstance(layer.step, Stop)
         cost = labels.cost[source] + options.costs(nothing, self._hour_cost)
-        costs = cost[:, None] + self._hour_cost / stage.step.decay * nominal
+        costs = cost[:, None] + self._hour_cost / layer.step.decay * nominal
         costs[(left <= RESIDUE) | (nominal <= 0)] = np.inf
         row = np.append(costs.argmin(axis=0), np.arange(len(source)))
         column = np.append(
-            np.arange(len(targets)), (costs + stage.to_go.at(targets)).argmin(axis=1)
+            np.arange(len(targets)), (costs + layer.to_go.at(targets)).argmin(axis=1)
         )
         reached = costs[row, column] < np.inf
         row, column = row[reached], column[reached]
@@ -259,17 +259,17 @@ class Labelling:
         paid = np.maximum(np.append(paid, FULL_CHARGE) - options.free[option[row]], 0)
         # And the longest that a limit on lateness allows.
         delay = self._parts(labels.take(source))[1] + options.delay_hours(nothing)[:, None]
-        spare_hours = (stage.most_delay - NO_LATENESS - delay).ravel()
+        spare_hours = (layer.most_delay - NO_LATENESS - delay).ravel()
         in_time = np.flatnonzero((spare_hours > 0) & (spare_hours < np.inf))
         row, paid = (
             np.append(row, in_time),
-            np.append(paid, stage.step.decay * spare_hours[in_time]),
+            np.append(paid, layer.step.decay * spare_hours[in_time]),
         )
         return source[row], Moves(option[row], paid, paid)
 
     def _most_promising(
         self,
-        stage: _Stage,
+        layer: _Layer,
         ends: Labels,
         moves: Moves,
         total: Floats,
@@ -281,29 +281,29 @@ class Labelling:
             return np.arange(len(total))
         ends = self._comparable(ends)
         # The cost to go blurs whether a stop is just in range, so groups end where that changes.
-        group = stage.corners.searchsorted(total - NO_SHORTFALL / 2) * math.e
+        group = layer.corners.searchsorted(total - NO_SHORTFALL / 2) * math.e
         if resolution:
             group += boxes(ends.states, resolution)
         else:
             band = np.floor((total - total.min()) * (width / (np.ptp(total) + RESIDUE)))
-            options = stage.options
+            options = layer.options
             service = (options.swaps > 0) + 2 * (options.charges > 0)
             group += boxes(self._parts(ends)[1], _DELAY_BOX_HOURS) * math.pi
             group += 8 * band + service[moves.option] + 4 * (moves.most > 0)
-        order = np.lexsort((ends.cost, ends.cost + stage.to_go.at(total)))
+        order = np.lexsort((ends.cost, ends.cost + layer.to_go.at(total)))
         best = order[np.sort(np.unique(group[order], return_index=True)[1])[: 2 * width]]
         beaten = np.triu(dominates(ends.take(best), ends.take(best)), 1).any(axis=0)
         return np.unique(np.append(best[~beaten][:width], total.argmin()))
 
     def _traced(self, labels: Labels, trail: list[_Arcs]) -> Priced:
         label, schedule, wires = labels.cost.argmin(), {}, []
-        for stage, arcs in zip(self._stages[::-1], trail[::-1], strict=True):
+        for layer, arcs in zip(self._layers[::-1], trail[::-1], strict=True):
             arc = np.flatnonzero(arcs.target == label)
             move, label = arcs.moves.take(arcs.move[arc]), arcs.source[arc[0]]
-            if not stage.options.used[move.option[0]]:
+            if not layer.options.used[move.option[0]]:
                 continue
-            if isinstance(step := stage.step, Stop):
-                schedule[step.at] = stage.options.service(
+            if isinstance(step := layer.step, Stop):
+                schedule[step.at] = layer.options.service(
                     move, self._parts(arcs.sources)[0][[label]]
                 )
             elif step.at in self._trip.optional_wire:
@@ -313,9 +313,9 @@ class Labelling:
     def _relaxed(self, number: int, labels: Labels) -> Labels:
         """With no more of each state than can still matter."""
         trip = self._trip
-        if number == len(self._stages) - 1:
+        if number == len(self._layers) - 1:
             return labels._replace(states=0 * labels.states)
-        if self._stages[number].spread_matters:
+        if self._layers[number].spread_matters:
             return labels
         in_front, (missing, delay) = np.arange(self._batteries) * trip.usable, self._parts(labels)
         missing = np.clip(missing.sum(axis=1, keepdims=True) - in_front, 0, trip.usable)
@@ -345,24 +345,24 @@ class Labelling:
     def _split_promising_moves(self, trail: list[_Arcs], ends: int, cutoff: float) -> None:
         """Keep the moves on some optimistic path under ``cutoff``, and cut their charges finer."""
         to_go = np.append(np.zeros(ends), math.inf)  # the last is for arcs that lead to no label
-        for stage, arcs in zip(self._stages[::-1], trail[::-1], strict=True):
+        for layer, arcs in zip(self._layers[::-1], trail[::-1], strict=True):
             after = to_go[arcs.target]
             promising = arcs.sources.cost[arcs.source] + arcs.cost + after < cutoff
             to_go = np.full(len(arcs.sources.cost) + 1, math.inf)
             np.minimum.at(to_go, arcs.source[promising], (arcs.cost + after)[promising])
             if cutoff < math.inf:
                 too_dear = np.maximum(arcs.sources.cost, cutoff - to_go[:-1])
-                stage.hopeless = self._comparable(arcs.sources)._replace(cost=too_dear)
+                layer.hopeless = self._comparable(arcs.sources)._replace(cost=too_dear)
             least_after = np.full(len(arcs.moves.option), math.inf)
             np.minimum.at(least_after, arcs.move[promising], after[promising])
             kept = least_after < math.inf
-            stage.moves, origin = arcs.moves.take(kept).split(self._parameters.refinement_split)
-            stage.least_after = least_after[kept][origin]
+            layer.moves, origin = arcs.moves.take(kept).split(self._parameters.refinement_split)
+            layer.least_after = least_after[kept][origin]
 
 
-def _unpaid(stage: _Stage, labels: Labels, _: float) -> tuple[Moves, Indices, Indices]:
+def _unpaid(layer: _Layer, labels: Labels, _: float) -> tuple[Moves, Indices, Indices]:
     """Every move from every label, but for charges that add delay."""
-    option = np.flatnonzero((stage.options.free > 0) | (stage.options.charges == 0))
+    option = np.flatnonzero((layer.options.free > 0) | (layer.options.charges == 0))
     moves = Moves(option, np.zeros(len(option)), np.zeros(len(option)))
     return moves, *_pairs(len(labels.cost), np.arange(len(option)))
 

@@ -12,7 +12,7 @@ from railcharge.solvers.options import Clock
 from railcharge.solvers.parameters import Effort, Parameters
 from railcharge.solvers.postprocess import tidy_schedule
 from railcharge.solvers.pricing.interface import Priced, Pricer, TripPrices, Unit
-from railcharge.solvers.pricing.units import Stock, costed, stock_at, stocked
+from railcharge.solvers.pricing.units import UnitCounts, costed, stock_at, stocked
 
 _MOST_ARRIVALS = 6
 _REMEMBERED_PRICERS, _REMEMBERED_WAYS = 16, 128
@@ -96,7 +96,7 @@ class UnitPricer:
             for least, most in reversed(list(ranges))
         ]
 
-    def _new_pricer(self, stock: Stock | None, most_missing: float) -> Pricer:
+    def _new_pricer(self, stock: UnitCounts | None, most_missing: float) -> Pricer:
         """With a ``stock``, units are free and the fast paths may take the trip."""
         trip = replace(self._trip, origin_limits=())
         trip = trip if stock is None else stocked(trip, stock)

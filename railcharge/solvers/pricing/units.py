@@ -25,7 +25,7 @@ _SHARES = (0.0, 0.15, 0.35, 0.55, 0.72, 0.87, 1.0)
 LOAD_STEPS = len(_SHARES) - 1
 _ROUNDING = 1e-7
 
-Stock = tuple[tuple[int, int], ...]
+UnitCounts = tuple[tuple[int, int], ...]
 
 
 def units_on_offer(trip: Trip) -> list[Unit]:
@@ -105,7 +105,7 @@ def counts_worth_trying(
             yield count, paid
 
 
-def stock_at(trip: Trip, prices: TripPrices) -> Stock:
+def stock_at(trip: Trip, prices: TripPrices) -> UnitCounts:
     """The chargers and spares that can be had at each stop that serves."""
 
     def most(at: int, spare: bool, offered: int) -> int:
@@ -115,7 +115,7 @@ def stock_at(trip: Trip, prices: TripPrices) -> Stock:
     return tuple((most(at, False, e.chargers), most(at, True, e.spares)) for at, e in offers)
 
 
-def stocked(trip: Trip, stock: Stock) -> Trip:
+def stocked(trip: Trip, stock: UnitCounts) -> Trip:
     """With these units, and all of them free."""
     visits, free = list(trip.stops), {"chargers_priced": 0, "spares_priced": 0}
     for at, (chargers, spares) in zip(trip.serving, stock, strict=True):

@@ -25,7 +25,7 @@ _COARSE_CELLS, _FINE_CELLS = 64, (256, 800)
 _OVERLOAD_ROUNDS = 60
 
 
-class _Round(NamedTuple):
+class _DualValue(NamedTuple):
     value: float
     used: Flags  # by link
     excess: Floats  # each pool's load, in units, less the units that were paid for
@@ -40,7 +40,7 @@ class _Dual:
         self.prices = np.array([instance.true_price(pool) for pool in instance.pools])
         self.rooms = np.array([instance.room(pool) for pool in range(len(instance.pools))], float)
 
-    def evaluate(self, shares: Floats, unit_duals: Floats, clock: Clock) -> _Round:
+    def evaluate(self, shares: Floats, unit_duals: Floats, clock: Clock) -> _DualValue:
         """``unit_duals`` are the tolls for one unit's whole period."""
         instance, problem = self.instance, self.instance.problem
         costs = {row: problem.cost_weight * cost for row, cost in problem.costs.items()}
@@ -80,7 +80,7 @@ class _Dual:
             elif what == "unit" and unit_duals[row] <= self.prices[row]:
                 units[row] += share
         units += filled * [built[pool.station] for pool in instance.pools]
-        return _Round(value, used, loads - units)
+        return _DualValue(value, used, loads - units)
 
 
 def lower_bound(

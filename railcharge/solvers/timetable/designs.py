@@ -14,7 +14,7 @@ import numpy as np
 from railcharge.model.timetable import HOURS_A_YEAR
 from railcharge.model.trips import Trip
 from railcharge.solvers.auto.blocks import AssetKey, Block, asset_costs, assets_of, rows_of
-from railcharge.solvers.auto.column_generation import ColumnGeneration, Learnt, Round
+from railcharge.solvers.auto.column_generation import ColumnGeneration, NodeDuals, Round
 from railcharge.solvers.auto.context import Context
 from railcharge.solvers.auto.formulation import Costs, DesignProblem, Solution
 from railcharge.solvers.auto.incumbent import Incumbent
@@ -68,7 +68,7 @@ class DesignTree:
         self._sites = {row: assets[AssetKey("stations", row)] for row in instance.pools_at}
         barred = {assets[a]: (0.0, 0.0) for a in units if a.level > instance.room(self._pool(a))}
         duals = relaxation.master.duals_from([np.zeros(len(block.assets)) for block in blocks])
-        self._tree = Tree(self._context, Node(0, 0.0, self, barred, learnt=Learnt(duals)))
+        self._tree = Tree(self._context, Node(0, 0.0, self, barred, learnt=NodeDuals(duals)))
 
     def search(self, rounds: int) -> bool:
         """For about so many more rounds of pricing. Gives whether it has more to do."""

@@ -71,7 +71,7 @@ class Dispatch:
         """Find the run its cheapest way among those booked, paying ``tolls`` an hour of use."""
         calendars, counts = self.calendars, self.design.counts
 
-        def tariff(move: RunMove, arrive: float) -> tuple[float, float]:
+        def cost_of(move: RunMove, arrive: float) -> tuple[float, float]:
             busy_hours = toll = 0.0
             for block in move.blocks:
                 pool = block.pool
@@ -83,7 +83,7 @@ class Dispatch:
             return busy_hours, toll
 
         group = self.instance.group_of[run]
-        way = self.router.cheapest(group, self.design, tariff, breadth, self._departure(run))
+        way = self.router.cheapest(group, self.design, cost_of, breadth, self._departure(run))
         return way is not None and self.follow(run, way)
 
     def follow(

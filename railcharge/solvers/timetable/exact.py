@@ -15,7 +15,7 @@ from railcharge.solvers.options import Clock
 from railcharge.solvers.scheduling import least_delay_hours
 from railcharge.solvers.sums import Values
 from railcharge.solvers.timetable.dispatch import Dispatch, as_scheduled
-from railcharge.solvers.timetable.formulation import Lessons, TimetableModel, meetings
+from railcharge.solvers.timetable.formulation import Refinements, TimetableModel, meetings
 from railcharge.solvers.timetable.instance import Design, Instance, RunGroup
 from railcharge.solvers.timetable.routing import Router
 
@@ -52,7 +52,7 @@ class Finisher:
 
     def __init__(self, router: Router, stations: Set[int] | None, *, alone: bool) -> None:
         self._router, self._instance, self._stations = router, router.instance, stations
-        self._lessons, self._alone, self.cut_short = Lessons(), alone, False
+        self._refinements, self._alone, self.cut_short = Refinements(), alone, False
 
     def bound(self, cutoff: Callable[[], float], offer: Offer, nodes: int, clock: Clock) -> float:
         """Each try proves the cutoff, offers a plan, or learns what the formulation lacks.
@@ -66,7 +66,7 @@ class Finisher:
                     break
                 found = model.programme.solve_whole(model.whole, cutoff(), nodes, clock)
                 _log.info("%d pairs on the sites %s: %s", len(model.before), self._stations, found)
-                bound, known = max(bound, found.bound), len(self._lessons)
+                bound, known = max(bound, found.bound), len(self._refinements)
                 if found.solved:
                     values = model.programme.values.tolist()
                     self._learn(model, values, self._services(model, values, 0.0)[1])
@@ -75,7 +75,7 @@ class Finisher:
                     design = Design(counts, self._instance.problem.certain_wires)
                     offer(design, next(filter(None, tries), None))
                 self.cut_short = not found.finished
-                if self.cut_short or len(self._lessons) == known:
+                if self.cut_short or len(self._refinements) == known:
                     break
         return bound
 
@@ -97,7 +97,7 @@ class Finisher:
         if max(most_delay.values()) > _MOST_PERIODS * instance.period:
             return None
         model = TimetableModel(
-            instance, most_delay, self._lessons, self._stations, alone=self._alone
+            instance, most_delay, self._refinements, self._stations, alone=self._alone
         )
         return model if len(model.before) <= _MOST_PAIRS else None
 
@@ -163,7 +163,7 @@ class Finisher:
                     curve.arriving.add(round(missing, 7))
         for crowd in meetings(model, spans):
             if len(crowd) > model.units[model.uses[min(crowd)[0]].pool].at(values) + 0.5:
-                self._lessons.crowds.add(crowd)
+                self._refinements.crowds.add(crowd)
 
     def _booked(self, model: TimetableModel, values: Values, margin: float) -> Dispatch | None:
         """Each use as early as the solution's order allows, if that passes the replay."""

@@ -32,7 +32,7 @@ _FIRST_CROWD = 3
 
 
 @dataclass(eq=False)
-class Curve:
+class Breakpoints:
     """Where one battery's charge curve is to be exact at one stop, by what it misses."""
 
     arriving: set[float] = field(default_factory=set)
@@ -63,10 +63,12 @@ Crowd = frozenset[Copy]
 
 
 @dataclass
-class Lessons:
+class Refinements:
     """What earlier solutions got wrong. The runs of a group share their curves."""
 
-    curves: defaultdict[object, Curve] = field(default_factory=lambda: defaultdict(Curve))
+    curves: defaultdict[object, Breakpoints] = field(
+        default_factory=lambda: defaultdict(Breakpoints)
+    )
     crowds: set[Crowd] = field(default_factory=set)
 
     def __len__(self) -> int:
@@ -74,7 +76,7 @@ class Lessons:
         return points + len(self.crowds)
 
 
-class _Stand(NamedTuple):
+class _StopWindow(NamedTuple):
     """A run at a stop that can serve it, with the delay that it comes with and that it adds."""
 
     run: int
@@ -96,13 +98,13 @@ class TimetableModel(SumProgramme):
         self,
         instance: Instance,
         most_delay: Mapping[int, float],
-        lessons: Lessons,
+        refinements: Refinements,
         stations: Set[int] | None,
         *,
         alone: bool,
     ) -> None:
         super().__init__()
-        self.instance, self._lessons, self.cost = instance, lessons, Sum()
+        self.instance, self._refinements, self.cost = instance, refinements, Sum()
         self.most_delay, self.stations, self.alone = most_delay, stations, alone
         self.uses: list[PoolUse] = []
         # Whether one use ends before another, so many periods later, begins.
@@ -113,7 +115,7 @@ class TimetableModel(SumProgramme):
         for run in most_delay:
             add_run(self, run)
         add_hours_of_pools(self)
-        add_crowds(self, lessons.crowds.union(() if alone else first_crowds(self)))
+        add_crowds(self, refinements.crowds.union(() if alone else first_crowds(self)))
         self.programme.set_costs(self.cost)
 
     def one_of(self, count: int) -> list[Sum]:
@@ -131,8 +133,8 @@ class TimetableModel(SumProgramme):
     def trip(self, run: int) -> Trip:
         return self.instance.group_of[run].trip.one_cycle()
 
-    def curve(self, use: PoolUse) -> Curve:
-        return self._lessons.curves[self.instance.group_of[use.run], use.at, use.battery]
+    def curve(self, use: PoolUse) -> Breakpoints:
+        return self._refinements.curves[self.instance.group_of[use.run], use.at, use.battery]
 
     def can_meet(self, one: PoolUse, other: PoolUse) -> bool:
         return one.pool == other.pool and (not self.alone or one[:2] == other[:2])
@@ -179,7 +181,7 @@ def add_run(model: TimetableModel, run: int) -> None:
             delay = model.amount(model.most_delay[run])
             most, hour = min(model.most_delay[run], trip.most_delay[at]), booked.booked_hours[at]
             model.at_most(late + delay, most * model.one)
-            stand = _Stand(run, at, hour, hour + most + trip.stops[at].wait_hours, late, delay)
+            stand = _StopWindow(run, at, hour, hour + most + trip.stops[at].wait_hours, late, delay)
             missing, late = add_stop(model, stand, missing, unserved[at]), late + delay
     count = len(instance.group_of[run].runs) if model.alone else 1
     model.cost.gaining(late, count * instance.problem.delay_weight * booked.train.runs)
@@ -203,7 +205,7 @@ def add_draining(
 
 
 def add_stop(
-    model: TimetableModel, stand: _Stand, arriving: list[Sum], most_missing: list[float]
+    model: TimetableModel, stand: _StopWindow, arriving: list[Sum], most_missing: list[float]
 ) -> list[Sum]:
     """Each battery is charged or swapped at most once, while the train stands."""
     run, at, earliest, latest, late, delay = stand

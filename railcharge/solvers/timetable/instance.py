@@ -12,7 +12,7 @@ from railcharge.model.timetable import grid_units, unit_price
 from railcharge.model.trips import Problem, Trip
 from railcharge.solvers.auto.blocks import AssetKey
 from railcharge.solvers.auto.context import KeptDesign
-from railcharge.solvers.auto.incumbent import Money
+from railcharge.solvers.auto.incumbent import MoneyTerms
 
 # What is free or uncounted still counts this share of a typical cost, so that ties go to the least.
 _TIE_BREAK = 1e-7
@@ -41,9 +41,9 @@ class Design(NamedTuple):
 class Instance:
     """Every cost here is weighted and above 0, and leaves out the ``fixed_cost``."""
 
-    def __init__(self, problem: Problem, money: Money | None = None) -> None:
+    def __init__(self, problem: Problem, money: MoneyTerms | None = None) -> None:
         assert problem.period_hours is not None
-        self.problem, self.period, self.money = problem, problem.period_hours, money or Money()
+        self.problem, self.period, self.money = problem, problem.period_hours, money or MoneyTerms()
         # Chargers that origins need, whatever the runs do, are among the fixed costs.
         self.paid_for = Counter(a.row for a in self.money.certain if a.table == "chargers")
         self.fixed_cost = self.money.fixed + sum(self.money.units[a] for a in self.money.certain)

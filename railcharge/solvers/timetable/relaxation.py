@@ -40,7 +40,7 @@ class RelaxedRun(NamedTuple):
     held: list[tuple[int, float]]
 
 
-class _Units(NamedTuple):
+class _PoolLinks(NamedTuple):
     """A pool that a visit could use, with the number of its first link, and how many it has."""
 
     pool: int
@@ -48,15 +48,15 @@ class _Units(NamedTuple):
     levels: int
 
 
-class _Uses(NamedTuple):
+class _UnitsTaken(NamedTuple):
     """For each entry of a value function: the last link that it takes, and its hours held."""
 
-    units: _Units
+    units: _PoolLinks
     last: Indices
     held: Floats
 
 
-class _Tariff(NamedTuple):
+class _GroupPrices(NamedTuple):
     """For all runs of the group: of an hour's delay, an hour's use of each pool, and each link."""
 
     hour: float
@@ -73,7 +73,7 @@ class RunRelaxation:
         self.traffic: list[int] = []
         self._trips = {group: group.trip.one_cycle() for group in instance.groups}
         # For each visit, the number of its site's link and each pool's first link and levels.
-        self._offers: dict[tuple[RunGroup, int], tuple[int, list[_Units]]] = {}
+        self._offers: dict[tuple[RunGroup, int], tuple[int, list[_PoolLinks]]] = {}
         self._wires: dict[tuple[RunGroup, int], int] = {}
         self._times: dict[object, LeastTimes] = {}
         for group in instance.groups:
@@ -86,18 +86,18 @@ class RunRelaxation:
     ) -> RelaxedRun:
         """``weight`` is the cost of an hour's delay to one run, and ``tolls`` of an hour's use."""
         trip, runs = self._trips[group], len(group.runs)
-        tariff, sites = (
-            _Tariff(runs * weight, runs * tolls, prices),
+        rates, sites = (
+            _GroupPrices(runs * weight, runs * tolls, prices),
             np.full(len(trip.stops), math.inf),
         )
         sites[list(group.pools)] = [prices[self._offers[group, at][0]] for at in group.pools]
         wires = {at: prices[self._wires[group, at]] for at in trip.optional_wire}
-        made: list[list[_Uses]] = []
+        made: list[list[_UnitsTaken]] = []
         size = self.cells + 1  # a choice is a number in ``made``, and an entry there
 
         def services(stop: Stop, after: ValueFunction) -> Iterator[ValueFunction]:
             clock.check()
-            for before, uses in self._services(trip, group, stop.at, after, tariff):
+            for before, uses in self._services(trip, group, stop.at, after, rates):
                 made.append(uses)
                 choices = len(made) * size + np.arange(len(before.costs))
                 yield before._replace(costs=before.costs + stop.price, choices=choices)
@@ -117,33 +117,33 @@ class RunRelaxation:
         return RelaxedRun(min(to_go.bound, NEVER), links, held)
 
     def _services(
-        self, trip: Trip, group: RunGroup, at: int, after: ValueFunction, tariff: _Tariff
-    ) -> Iterator[tuple[ValueFunction, list[_Uses]]]:
+        self, trip: Trip, group: RunGroup, at: int, after: ValueFunction, rates: _GroupPrices
+    ) -> Iterator[tuple[ValueFunction, list[_UnitsTaken]]]:
         visit, (chargers, spares) = trip.stops[at], self._offers[group, at][1]
         for units in filter(lambda each: each.levels, (chargers, spares)):
-            before, uses = self._served(trip, visit, units, after, visit.wait_hours, tariff)
+            before, uses = self._served(trip, visit, units, after, visit.wait_hours, rates)
             yield before, [uses]
         if visit.equipment.mixes and chargers.levels and spares.levels:
             standing = max(visit.wait_hours, visit.equipment.swap_hours)
-            charged, charges = self._served(trip, visit, chargers, after, standing, tariff)
+            charged, charges = self._served(trip, visit, chargers, after, standing, rates)
             if not len(order := cheapest_entries(charged)):
                 return
             before, swaps = self._served(
-                trip, visit, spares, charged.take(order), visit.wait_hours, tariff
+                trip, visit, spares, charged.take(order), visit.wait_hours, rates
             )
             then = order[before.parents]
-            charges = _Uses(chargers, charges.last[then], charges.held[then])
+            charges = _UnitsTaken(chargers, charges.last[then], charges.held[then])
             yield before._replace(parents=charged.parents[then]), [swaps, charges]
 
     def _served(
         self,
         trip: Trip,
         visit: Visit,
-        units: _Units,
+        units: _PoolLinks,
         after: ValueFunction,
         free_hours: float,
-        tariff: _Tariff,
-    ) -> tuple[ValueFunction, _Uses]:
+        rates: _GroupPrices,
+    ) -> tuple[ValueFunction, _UnitsTaken]:
         """What holds before one pool's service, by the cell of arrival."""
         pool, first, levels = units
         swaps = self.instance.pools[pool].battery_kwh is not None
@@ -155,16 +155,16 @@ class RunRelaxation:
         cells, entries = np.unique(np.maximum(cells, 0), return_index=True)
         held = times.held[:, cells]
         costs = np.maximum(times.busy[:, :, cells], free_hours) - free_hours
-        costs *= tariff.hour
-        costs += after.costs[entries] + np.where(held < NEVER, tariff.tolls[pool] * held, NEVER)
+        costs *= rates.hour
+        costs += after.costs[entries] + np.where(held < NEVER, rates.tolls[pool] * held, NEVER)
         targets, rows = costs.argmin(axis=2), np.arange(size + 1)
         each_level = costs[np.arange(levels)[:, None], rows, targets]
-        each_level += tariff.links[first : first + levels].cumsum()[:, None]
+        each_level += rates.links[first : first + levels].cumsum()[:, None]
         level = each_level.argmin(axis=0)
         target, cost = targets[level, rows], each_level[level, rows]
         cost[cost > NEVER / 1e6] = math.inf
         limits = np.minimum(grid + grid[1], trip.capacity)
-        uses = _Uses(units, first + level, held[rows, target])
+        uses = _UnitsTaken(units, first + level, held[rows, target])
         return ValueFunction(limits, cost, entries[target], rows), uses
 
     def _least_times(
@@ -189,6 +189,6 @@ class RunRelaxation:
         per_visit = visit.equipment.chargers, visit.equipment.spares
         for pool, most in zip(group.pools[at], per_visit, strict=True):
             levels = int(min(most, self.instance.room(pool)))
-            offers.append(_Units(pool, len(self.links), levels))
+            offers.append(_PoolLinks(pool, len(self.links), levels))
             self.links += [AssetShare("unit", pool, unit) for unit in range(levels)]
         self._offers[group, at] = site, offers

@@ -1,4 +1,4 @@
-"""One run's cheapest chain of moves, by label setting, at whatever a tariff asks for each."""
+"""One run's cheapest chain of moves, by label setting, at whatever each is said to cost."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ from railcharge.solvers.timetable.instance import Design, Instance, RunGroup
 from railcharge.solvers.timetable.moves import RunMove, RunMoves
 
 # For a move and the hour of arrival: how long until the train can leave, and what else it pays.
-Tariff = Callable[[RunMove, float], tuple[float, float]]
+MoveCost = Callable[[RunMove, float], tuple[float, float]]
 # What a way has cost, its delay, its last move and the label before.
 _Label = tuple[float, float, RunMove, "_Label | None"]
 
@@ -44,7 +44,7 @@ class Router:
         self,
         group: RunGroup,
         design: Design,
-        tariff: Tariff,
+        cost_of: MoveCost,
         breadth: Breadth,
         depart_hour: float = 0.0,
     ) -> list[RunMove] | None:
@@ -81,7 +81,7 @@ class Router:
                 for to in targets:
                     there, value = best[to], worth if to < moves.end else self.worth_at_the_end
                     for move in moves.between(at, to, socs, chargers, spares, breadth.extras):
-                        busy_hours, toll = tariff(move, arrive)
+                        busy_hours, toll = cost_of(move, arrive)
                         late = busy_hours - wait if busy_hours > wait else 0.0
                         if delay + late > most_delay:
                             continue

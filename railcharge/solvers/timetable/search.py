@@ -20,7 +20,7 @@ from railcharge.model.plan import Statistics, StopReason
 from railcharge.model.progress import Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.auto.context import WarmStart
-from railcharge.solvers.auto.incumbent import FalseBoundError, Incumbent, Money
+from railcharge.solvers.auto.incumbent import FalseBoundError, Incumbent, MoneyTerms
 from railcharge.solvers.auto.search import progress
 from railcharge.solvers.options import Clock, Options, Outcome, SolverError
 from railcharge.solvers.parameters import Parameters
@@ -71,20 +71,20 @@ def solve(
     parameters: Parameters,
     warm_start: WarmStart,
     cutoff: float = math.inf,
-    money: Money | None = None,
+    money: MoneyTerms | None = None,
 ) -> Outcome:
     # The replay of thousands of runs needs a moment too.
     spare_seconds = 0.8 + 1e-4 * sum(len(run.stops) for run in problem.runs)
     working = Clock(max(clock.left_seconds - spare_seconds, 0.8 * clock.left_seconds, 1e-3))
     instance = Instance(problem, money)
-    search = _Search(instance, options.gap, cutoff, working, report, parameters)
+    search = _TimetableSearch(instance, options.gap, cutoff, working, report, parameters)
     outcome = search.run(warm_start)
     if search.best:
         warm_start.designs.append(search.instance.kept(search.design_in_use()))
     return outcome
 
 
-class _Search:
+class _TimetableSearch:
     def __init__(
         self,
         instance: Instance,

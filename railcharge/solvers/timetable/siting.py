@@ -74,7 +74,7 @@ class Estimator:
         counts, queue_cost = design.counts, self.queue_cost
         before: dict[int, float] = {}
 
-        def tariff(move: RunMove, _: float) -> tuple[float, float]:
+        def cost_of(move: RunMove, _: float) -> tuple[float, float]:
             busy_hours = toll = 0.0
             for block in move.blocks:
                 pool, held = block.pool, block.held_hours
@@ -84,7 +84,7 @@ class Estimator:
                 busy_hours = max(busy_hours, block.busy_hours)
             return busy_hours, toll / runs
 
-        return self.router.cheapest(group, design, tariff, breadth)
+        return self.router.cheapest(group, design, cost_of, breadth)
 
     def estimate(
         self, design: Design, like: Estimate | None = None, *, resize: bool = True
