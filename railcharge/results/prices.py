@@ -157,7 +157,7 @@ def money_assumptions(scenario: Scenario) -> Iterator[str]:
         "from wire. Demand charges count "
     ) + (
         "the connections of the stations that are built, and the most that trains draw from each "
-        "wire at once. Sites' and hours' prices move in proportion with the economics'."
+        "wire at once. A site's or an hour's own price moves in step with the general one."
         if has_site_power(scenario.under("money"))
         else "only the stations that are built, and not wire."
     )

@@ -125,14 +125,17 @@ def rollout_sections(found: Rollout) -> list[Section]:
     if not found.stages:
         return [Section("Why there is no roll-out", lines=found.messages, caution=True)]
     scenario, unit = found.scenario, found.scenario.settings.cost_unit
-    every = [*_cautions(found), *_batteries(found), *_traction(found), _trains(found)]
+    every, trains = [*_cautions(found)], [*_batteries(found), _trains(found)]
     if found.case.operation.trains:
         saved = "What the roll-out saves against diesel in each year, less what it costs."
         every += [
             _budgets(found),
+            *trains,
             *map(partial(stage_section, found), range(len(found.stages))),
             cash_flow_section(found.case, unit, saved),
         ]
+    else:
+        every += trains
     return every + assumption_sections(scenario, [*_rules(found), *money_assumptions(scenario)])
 
 
@@ -148,7 +151,6 @@ def rollout_in_report(found: Rollout) -> Iterator[Section]:
         )
         yield from map(partial(stage_section, found), range(len(found.stages)))
     yield from _batteries(found)
-    yield from _traction(found)
     yield _trains(found)
 
 
@@ -194,17 +196,6 @@ def _batteries(found: Rollout) -> Iterator[Section]:
         yield Section("Batteries in the roll-out", "Other trains keep theirs as given.", frame)
     elif found.sized:
         yield Section("Batteries in the roll-out", "Others were tried, and none was found better.")
-
-
-def _traction(found: Rollout) -> Iterator[Section]:
-    lines = [
-        f"{stage_name(found, at)}: “{move.train}” {'moves' if move.before else 'converts'} "
-        f"{_from_and_to(move)}."
-        for at, stage in enumerate(found.stages)
-        for move in stage.traction
-    ]
-    if lines:
-        yield Section("Traction in the roll-out", lines=lines)
 
 
 def _from_and_to(move: Move) -> str:

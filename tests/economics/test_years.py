@@ -193,7 +193,7 @@ def test_a_rollout_speaks_of_its_grant_and_of_its_own_years_prices():
     stages = [{"year": 1, "budget": 1.5}]
     outlook = [{"year": 2, "diesel_per_litre": 3}]
     scenario = corridor({"grant": 0.5}, None, {"spare_cost": 0}, stages=stages, outlook=outlook)
-    cautions, trains, *_ = rollout_sections(rollout(scenario))
+    cautions, _, trains, *_ = rollout_sections(rollout(scenario))
     # -3 in year 1, 4.8 in each year after, and the battery's life ends with year 4.
     without = DISCOUNT @ [0, -3, 4.8, 4.8, 4.8]
     assert cautions.lines[-1].endswith(f"would have an NPV of {without:.2f} M$.")

@@ -6,7 +6,7 @@ from railcharge.analysis.comparison import input_in_row, input_text
 from railcharge.model.clock import Times
 from railcharge.model.features import dormant_in
 from railcharge.model.scenario import Scenario
-from railcharge.model.tables import TABLES, Table
+from railcharge.model.tables import COLUMNS, TABLES, Table
 from railcharge.model.track_warnings import idle_fields
 from railcharge.results.section import Section
 
@@ -34,6 +34,8 @@ def _input(table: Table, scenario: Scenario) -> Section:
         values = [row.get(field, column.default) for row in rows]
         if field == "depart_hour" and any(values):
             shown[column.label] = [*map(Times.of(scenario).text, values)]
+        elif field == "setting":
+            shown["Price"] = [COLUMNS["economics"][name].label for name in values]
         elif field in table.key or any(value not in (column.default, {}) for value in values):
             shown[column.title] = [input_in_row(row, column, period) for row in rows]
         elif field not in dormant and (text := input_text(column.default, column, period)):
