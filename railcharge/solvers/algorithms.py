@@ -1,37 +1,44 @@
-"""Which search takes a scenario. Each is imported late, since most solves need only one."""
+"""Which search takes a problem. Each is imported late, since most solves need only one."""
 
-from collections.abc import Callable
-from functools import partial
 from importlib import import_module
 
-from railcharge.model.scenario import Scenario
+from railcharge.model.trips import Problem
 from railcharge.solvers.auto import search
-from railcharge.solvers.auto.context import WarmStart
 from railcharge.solvers.general.rules import needs_general_model
 from railcharge.solvers.kernels import COMPILER
-from railcharge.solvers.options import Outcome, Solver
-from railcharge.solvers.parameters import Parameters
+from railcharge.solvers.options import Outcome, SolverError
+from railcharge.solvers.request import Request
 
 
-def solver_for(
-    scenario: Scenario, algorithm: str, parameters: Parameters, warm_start: WarmStart, cutoff: float
-) -> Solver:
-    if algorithm != "auto":
-        solver: Solver = import_module(f"railcharge.solvers.paper.{algorithm}").solve
-        return solver
+def run_algorithm(problem: Problem, request: Request) -> Outcome:
+    try:
+        return (_auto if request.options.algorithm == "auto" else _paper)(problem, request)
+    except SolverError as error:
+        return Outcome(None).ended_by(error)
+
+
+def _paper(problem: Problem, request: Request) -> Outcome:
+    module = import_module(f"railcharge.solvers.paper.{request.options.algorithm}")
+    outcome: Outcome = module.solve(problem, request.options, request.clock, request.report)
+    return outcome
+
+
+def _auto(problem: Problem, request: Request) -> Outcome:
     COMPILER.start()
-    auto: Callable[..., Outcome] = search.solve
-    if scenario.in_money:
+    if not (problem.scenario.in_money or needs_general_model(problem.scenario)):
+        return _by_pricing(problem, request)
+    from railcharge.solvers.general import solving
+
+    return solving.solve(problem, request, _by_pricing)
+
+
+def _by_pricing(problem: Problem, request: Request) -> Outcome:
+    if problem.scenario.in_money:
         from railcharge.solvers.money import solving
 
-        auto = solving.solve
-    elif scenario.settings.period_hours is not None:
+        return solving.solve(problem, request)
+    if problem.period_hours is not None:
         from railcharge.solvers.timetable import search as timetable
 
-        auto = timetable.solve
-    pricing = partial(auto, parameters=parameters, warm_start=warm_start, cutoff=cutoff)
-    if not (scenario.in_money or needs_general_model(scenario)):
-        return pricing
-    from railcharge.solvers.general import solving as general
-
-    return partial(general.solve, pricing=pricing, cutoff=cutoff)
+        return timetable.solve(problem, request)
+    return search.solve(problem, request)

@@ -1,21 +1,18 @@
 """Where limits leave no plan: which of them, and the values that would do."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from railcharge.model.limits import Limit, advice_on, kept_by, limits_of, with_limits
 from railcharge.model.plan import Plan, RaisedLimit
-from railcharge.model.progress import report_nothing
 from railcharge.model.scenario import Scenario, Train
 from railcharge.model.trips import build_problem
-from railcharge.solvers.algorithms import solver_for
-from railcharge.solvers.auto.context import WarmStart
+from railcharge.solvers.algorithms import run_algorithm
 from railcharge.solvers.general.rules import without_general_rules
 from railcharge.solvers.options import Clock, Options, Outcome
-from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.plans import plan_from
+from railcharge.solvers.request import Request
 from railcharge.solvers.scheduling import seems_timely
 from railcharge.solvers.trains import only_trains
 
@@ -87,8 +84,7 @@ def _plan(scenario: Scenario, gap: float, clock: Clock) -> Plan | None:
     """To prove that a limit is just too tight would take far longer than to give up on it."""
     if clock.expired or not seems_timely(problem := build_problem(scenario), clock):
         return None
-    solver = solver_for(scenario, "auto", Parameters(), WarmStart(), math.inf)
-    plan = plan_from(problem, "auto", solver(problem, Options(gap=gap), clock, report_nothing))
+    plan = plan_from(problem, "auto", run_algorithm(problem, Request(Options(gap=gap), clock)))
     return plan if plan.found else None
 
 

@@ -2,8 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from railcharge.model.decisions import Decisions
 from railcharge.model.faults import InputError
@@ -16,8 +15,6 @@ from railcharge.model.plan import (
     Statistics,
     StopReason,
 )
-from railcharge.model.progress import Report
-from railcharge.model.trips import Problem
 
 
 @dataclass(frozen=True)
@@ -113,6 +110,14 @@ class Clock:
         return min(1.0, self.elapsed_seconds / self.limit_seconds)
 
 
+class SolverError(Exception):
+    """CBC or HiGHS failed for some other reason than the time limit. The text is for the user."""
+
+
+class FalseBoundError(Exception):
+    """A bound lies past something valid. That is a defect, and no bound can be trusted."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A solver's answer. ``bound`` is proven under the rules; ``model`` is not."""
@@ -126,9 +131,8 @@ class Outcome:
     statistics: Statistics | None = None
     raised_limits: tuple[RaisedLimit, ...] = ()
 
-
-Solver = Callable[[Problem, Options, Clock, Report], Outcome]
-
-
-class SolverError(Exception):
-    """CBC or HiGHS failed for some other reason than the time limit. The text is for the user."""
+    def ended_by(self, error: SolverError | FalseBoundError) -> "Outcome":
+        """Its plan stands in any case, and its bound unless one was false."""
+        if isinstance(error, FalseBoundError):
+            return replace(self, bound=None, messages=[str(error)], stop_reason="false_bound")
+        return replace(self, messages=[str(error)], stop_reason="solver_failure")

@@ -17,14 +17,15 @@ from railcharge.model.traction import as_planned, traction_notes
 from railcharge.model.trips import Problem, build_problem
 from railcharge.model.validate import with_weights
 from railcharge.model.wires import all_wires
-from railcharge.solvers.algorithms import solver_for
+from railcharge.solvers.algorithms import run_algorithm
 from railcharge.solvers.auto.context import KeptDesign, WarmStart
 from railcharge.solvers.feasibility import find_shortfalls
 from railcharge.solvers.limits import too_late, with_reasons
-from railcharge.solvers.options import Clock, Options, Outcome, Solver, SolverError
+from railcharge.solvers.options import Clock, Options, Outcome
 from railcharge.solvers.paper.scope import refuse_beyond_the_paper
 from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.plans import infeasible_plan, plan_from, reporting_plans
+from railcharge.solvers.request import Request
 from railcharge.solvers.scheduling import late_trains
 
 _log = logging.getLogger(__name__)
@@ -72,9 +73,9 @@ class Session:
         scenario = with_weights(self.scenario, cost_weight, delay_weight)
         scenario = _with_wires(_with_sites(scenario, fixed or {}), fixed_wires or {})
         cutoff = math.inf if cutoff is None else cutoff
-        solver = solver_for(scenario, options.algorithm, self._parameters, self._warm_start, cutoff)
         clock = Clock(options.time_limit)
-        return solve_problem(build_problem(scenario), solver, options, clock, report)
+        request = Request(options, clock, report, self._parameters, self._warm_start, cutoff)
+        return solve_problem(build_problem(scenario), request)
 
     @property
     def learnt(self) -> WarmStart:
@@ -102,16 +103,14 @@ class Session:
         self._warm_start.designs.append(KeptDesign(counts, frozenset(wires)))
 
 
-def solve_problem(
-    problem: Problem, solver: Solver, options: Options, clock: Clock, report: Report
-) -> Plan:
+def solve_problem(problem: Problem, request: Request) -> Plan:
     """Check that every train can get through, run the solver, and replay what it decided."""
-    algorithm = options.algorithm
+    algorithm = request.options.algorithm
     if algorithm != "auto":
         refuse_beyond_the_paper(problem.scenario, algorithm)
     _log.info("%s: %d trains, %d sites", algorithm, len(problem.trips), len(problem.costs))
     with _no_garbage_collection(problem):
-        plan = _checked_and_solved(problem, solver, options, clock, report)
+        plan = _checked_and_solved(problem, request)
     assert plan.stop_reason is not None
     failed = plan.stop_reason in ("solver_failure", "false_bound")
     _log.log(
@@ -125,17 +124,16 @@ def solve_problem(
     )
     notes = traction_notes(problem.scenario, plan)
     messages = [*plan.messages, *notes, *restart_warnings(as_planned(problem.scenario, plan), plan)]
-    return replace(plan, messages=messages, seconds=clock.elapsed_seconds)
+    return replace(plan, messages=messages, seconds=request.clock.elapsed_seconds)
 
 
-def _checked_and_solved(
-    problem: Problem, solver: Solver, options: Options, clock: Clock, report: Report
-) -> Plan:
+def _checked_and_solved(problem: Problem, request: Request) -> Plan:
     """The check must leave time to look for a plan, and a plan makes the rest of it needless."""
-    algorithm, hurried = options.algorithm, options.algorithm == "auto" and _is_huge(problem)
+    algorithm, clock = request.options.algorithm, request.clock
+    hurried = algorithm == "auto" and _is_huge(problem)
     shortfalls = find_shortfalls(problem, clock.part(0.05 if hurried else 0.5), hurried=hurried)
     if not shortfalls:
-        outcome = _outcome(problem, solver, options, clock, report)
+        outcome = _outcome(problem, request)
         if outcome.decisions or not hurried:
             return plan_from(problem, algorithm, outcome)
     if hurried and not (shortfalls := find_shortfalls(problem, clock) or shortfalls):
@@ -143,16 +141,12 @@ def _checked_and_solved(
     return infeasible_plan(problem, algorithm, shortfalls)
 
 
-def _outcome(
-    problem: Problem, solver: Solver, options: Options, clock: Clock, report: Report
-) -> Outcome:
+def _outcome(problem: Problem, request: Request) -> Outcome:
+    clock = request.clock
     if late := late_trains(problem, clock.part(0.5)):
         return too_late(problem.scenario, late, clock)
-    watched = reporting_plans(problem, options.algorithm, clock, report)
-    try:
-        outcome = solver(problem, options, clock, watched)
-    except SolverError as error:
-        return Outcome(None, messages=[str(error)], stop_reason="solver_failure")
+    watched = reporting_plans(problem, request.options.algorithm, clock, request.report)
+    outcome = run_algorithm(problem, replace(request, report=watched))
     if outcome.decisions or outcome.stop_reason not in ("proof", "exhausted", "time_limit"):
         return outcome
     return with_reasons(problem.scenario, outcome, clock)

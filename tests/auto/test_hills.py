@@ -3,7 +3,6 @@
 import math
 import random
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,15 +13,12 @@ from benchmarks.instances import close_candidates
 from railcharge import InputError
 from railcharge.model.battery import Drain
 from railcharge.model.plan import Plan
-from railcharge.model.progress import report_nothing
 from railcharge.model.trips import build_problem
-from railcharge.solvers.auto import search
-from railcharge.solvers.auto.context import WarmStart
 from railcharge.solvers.options import Clock, Options
-from railcharge.solvers.paper import bd, fa, pla
 from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.pricing import pricer_for
 from railcharge.solvers.pricing.sweep import Sweep
+from railcharge.solvers.request import Request
 from railcharge.solvers.session import solve_problem
 from tests.auto import brute_force
 from tests.auto.pricing import at_price, bound_to_go
@@ -59,9 +55,8 @@ def draw_hills(scenario, rng, height):
     return stretches
 
 
-def solved(problem, solver=None, **options):
-    auto = partial(search.solve, parameters=Parameters(), warm_start=WarmStart())
-    return solve_problem(problem, solver or auto, Options(**options), Clock(60), report_nothing)
+def solved(problem, algorithm="auto", **options):
+    return solve_problem(problem, Request(Options(algorithm, **options), Clock(60)))
 
 
 def test_a_summit_inside_a_leg_gets_a_station():
@@ -87,10 +82,10 @@ def test_a_shortfall_says_where_in_the_leg_the_summit_is():
     assert "45.0 km beyond “B”" in plan.messages[0]
 
 
-@pytest.mark.parametrize("algorithm", [pla, fa, bd])
+@pytest.mark.parametrize("algorithm", ["pla", "fa", "bd"])
 def test_the_papers_algorithms_refuse_a_negative_stretch(algorithm):
     with pytest.raises(InputError, match="use auto"):
-        solved(with_stretches(line([1, 1]), {("T", "A", "B"): [1.5, -0.5]}), algorithm.solve)
+        solved(with_stretches(line([1, 1]), {("T", "A", "B"): [1.5, -0.5]}), algorithm)
 
 
 def test_a_summed_up_leg_does_what_its_stretches_do_to_each_battery():

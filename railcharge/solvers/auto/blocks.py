@@ -111,11 +111,8 @@ class Block:
         self.trips = [problem.trips[row] for row in self.rows]
         self.trip, self.runs = self.trips[0], max(trip.train.runs for trip in self.trips)
         self.shares = [trip.train.runs / self.runs if self.runs else 1.0 for trip in self.trips]
-        stops, self.serving, self.wired = (
-            self.trip.stops,
-            self.trip.serving,
-            self.trip.optional_wire,
-        )
+        self.serving, self.wired = self.trip.serving, self.trip.optional_wire
+        stops = self.trip.stops
         self.assets = [AssetKey("stations", stops[at].station) for at in self.serving]
         self.assets += [AssetKey("wires", w.row) for at in self.wired if (w := stops[at].leg.wire)]
         self.units = units_on_offer(self.trip)

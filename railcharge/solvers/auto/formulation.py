@@ -86,6 +86,10 @@ class Solution(NamedTuple):
     shares: dict[AssetKey, float]
     running: tuple[Block, ...]
 
+    @property
+    def rounded(self) -> frozenset[AssetKey]:
+        return frozenset(asset for asset, share in self.shares.items() if share > 0.499)
+
 
 class Formulation:
     """``limits`` are the rows that a choice of ways could break."""

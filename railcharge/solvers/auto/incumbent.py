@@ -25,14 +25,11 @@ from railcharge.solvers.auto.blocks import (
 )
 from railcharge.solvers.auto.formulation import Fleet
 from railcharge.solvers.feasibility import indispensable_stations
+from railcharge.solvers.options import FalseBoundError
 from railcharge.solvers.pricing.interface import Priced, Unit
 from railcharge.solvers.pricing.units import units_used
 
 _log = logging.getLogger(__name__)
-
-
-class FalseBoundError(Exception):
-    """A bound lies past something valid. That is a defect, and no bound can be trusted."""
 
 
 class Incumbent:

@@ -48,9 +48,8 @@ class Master:
             self._terms[variable].append((row, coefficient))
         self.flows = [_Flow(self, stage, b) for stage in model.stages for b in stage.delay_hours]
         self._asset = np.array([x for flow in self.flows for x in flow.assets], dtype=np.intp)
-        self._spares, self._pool_rows = (
-            np.array(own, np.intp) for own in ([*model.pool_rows], [*model.pool_rows.values()])
-        )
+        self._spares = np.array([*model.pool_rows], np.intp)
+        self._pool_rows = np.array([*model.pool_rows.values()], np.intp)
         self._starts = np.cumsum([len(flow.assets) for flow in self.flows])[:-1]
         self._delays = [flow.delay for flow in self.flows]
         self._carried = [*self._delays, *model.variables("loads")]

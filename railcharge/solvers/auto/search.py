@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,7 @@ from railcharge.model.columns import Floats
 from railcharge.model.decisions import Decisions, Schedule, schedule_delay_hours
 from railcharge.model.judge import relative_gap
 from railcharge.model.plan import StopReason, gap_in_money, gap_in_words, is_worth_saying
-from railcharge.model.progress import Progress, Report, report_nothing
+from railcharge.model.progress import Progress, report_nothing
 from railcharge.model.scenario import Scenario
 from railcharge.model.trips import Problem, Trip
 from railcharge.solvers.auto.blocks import Block, form_blocks, single_blocks
@@ -22,55 +21,42 @@ from railcharge.solvers.auto.context import Context, WarmStart
 from railcharge.solvers.auto.estimate import estimate
 from railcharge.solvers.auto.formulation import Costs, DesignProblem
 from railcharge.solvers.auto.heuristics import Heuristics
-from railcharge.solvers.auto.incumbent import BestPlan, FalseBoundError, MoneyTerms
+from railcharge.solvers.auto.incumbent import BestPlan, MoneyTerms
 from railcharge.solvers.auto.one_route import Fixings, has_one_route, sweep_one_route
 from railcharge.solvers.auto.tree import Node, Tree
 from railcharge.solvers.feasibility import strongest_schedule
-from railcharge.solvers.options import Clock, Options, Outcome, SolverError
+from railcharge.solvers.options import Clock, FalseBoundError, Options, Outcome, SolverError
 from railcharge.solvers.parameters import Parameters
 from railcharge.solvers.pricing import sweep
+from railcharge.solvers.request import Request
 from railcharge.solvers.scheduling import schedule_train, timely_schedule
 
 _log = logging.getLogger(__name__)
 
 
-def solve(
-    problem: Problem,
-    options: Options,
-    clock: Clock,
-    report: Report,
-    *,
-    parameters: Parameters,
-    warm_start: WarmStart,
-    cutoff: float = math.inf,
-    money: MoneyTerms | None = None,
-) -> Outcome:
-    best = BestPlan(problem, _target_gap(problem, options, parameters), cutoff, money)
+def solve(problem: Problem, request: Request, money: MoneyTerms | None = None) -> Outcome:
+    clock, report, parameters = request.clock, request.report, request.parameters
+    warm_start, gap = request.warm_start, _target_gap(problem, request.options, parameters)
+    best = BestPlan(problem, gap, request.cutoff, money)
 
     def watch() -> None:
         report(progress(problem.scenario, Outcome(best.decisions, best.bound), best.cost, clock))
 
     context = Context(best, parameters, clock, None if report is report_nothing else watch)
-    reason: StopReason
     try:
         _search(context, warm_start)
         best.prove(best.bound)
-        reason, messages = _stop_reason(context), []
-    except SolverError as error:
-        reason, messages = "solver_failure", [str(error)]
-    except FalseBoundError as error:
-        reason, messages = "false_bound", [str(error)]
+        outcome = Outcome(None, best.bound, stop_reason=_stop_reason(context))
+    except (SolverError, FalseBoundError) as error:
+        outcome = Outcome(None, best.bound).ended_by(error)
     if (decisions := best.decisions) is not None:
-        if 0 in (problem.cost_weight, problem.delay_weight) and reason == "gap":
+        if 0 in (problem.cost_weight, problem.delay_weight) and outcome.stop_reason == "gap":
             decisions = _break_ties(context, decisions)
         hurried, value = _hurry_uncounted_trains(problem, decisions, clock), best.money.value
         if hurried != decisions and not (value and value(hurried) > best.cost * (1 + 1e-12)):
             decisions = hurried
         warm_start.plans = [*warm_start.plans, decisions][-parameters.remembered_plans :]
-    bound = None if reason == "false_bound" else best.bound
-    return Outcome(
-        decisions, bound, messages=messages, stop_reason=reason, statistics=context.statistics
-    )
+    return replace(outcome, decisions=decisions, statistics=context.statistics)
 
 
 def progress(scenario: Scenario, so_far: Outcome, cost: float, clock: Clock) -> Progress:

@@ -211,10 +211,8 @@ class _SiteLoad:
         spans = self._refills(stand, n) if is_refill else self._charges(stand, charge)
         each = [now, *((start, charge.kw_within(hours)) for start, hours in spans)]
         starts, kws = (list(column) for column in zip(*each, strict=True))
-        hours, (decays, taper_socs) = (
-            np.array([*map(charge.hours, kws)]),
-            np.array([*map(charge.curve, kws)]).T,
-        )
+        hours = np.array([*map(charge.hours, kws)])
+        decays, taper_socs = np.array([*map(charge.curve, kws)]).T
         lead = charge.has.swap_hours if is_refill else charge.has.connect_hours / 2
         flat_hours = np.clip((charge.missing - 1 + taper_socs) / decays, 0, hours)
         begins = (stand.arrive + np.array(starts) + lead) % self.period

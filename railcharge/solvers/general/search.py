@@ -227,10 +227,8 @@ class GeneralSearch:
         least, self.lessons.caution_hours = math.inf, 0.0
         is_slow = self.is_large and self._is_timed
         for tries in range(0 if self.best.settled else _TRIES_FOR_A_PLAN):
-            model, known = (
-                self._model(scope, safe=True),
-                (len(self.lessons), {**self.lessons.times}),
-            )
+            model = self._model(scope, safe=True)
+            known = len(self.lessons), {**self.lessons.times}
             if not (found := self._whole_solution(model)):
                 break
             seems, values = found

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 from railcharge.model.decisions import Decisions, Service
 from railcharge.model.judge import PROVEN_GAP
 from railcharge.model.money.cash_flow import Operation, present_cost, prices_of
 from railcharge.model.plan import Statistics
 from railcharge.model.power.prices import has_site_power
-from railcharge.model.progress import Progress, Report, report_nothing
+from railcharge.model.progress import Progress
 from railcharge.model.traction import has_traction
 from railcharge.model.trips import Problem, Trip, build_problem
 from railcharge.solvers.auto.context import WarmStart
-from railcharge.solvers.auto.incumbent import FalseBoundError
 from railcharge.solvers.auto.search import progress
 from railcharge.solvers.general.pacing import paced
 from railcharge.solvers.general.problem import (
@@ -32,35 +31,28 @@ from railcharge.solvers.general.rules import (
     without_general_rules,
 )
 from railcharge.solvers.general.search import AnswerAndBound, GeneralSearch
-from railcharge.solvers.options import Clock, Options, Outcome, SolverError
+from railcharge.solvers.options import FalseBoundError, Outcome, SolverError
 from railcharge.solvers.postprocess import postprocess, replayed_cost
+from railcharge.solvers.request import Request
 from railcharge.solvers.trains import each_alone, each_choice
 
-Solver = Callable[..., Outcome]
+Solver = Callable[[Problem, Request], Outcome]
 
 _NO_PLAN = "The trains cannot all be served on the chargers and spares that the stations allow."
 
 
-def solve(
-    problem: Problem,
-    options: Options,
-    clock: Clock,
-    report: Report,
-    *,
-    pricing: Solver,
-    cutoff: float = math.inf,
-) -> Outcome:
+def solve(problem: Problem, request: Request, pricing: Solver) -> Outcome:
     """Plain batteries go to ``pricing`` first, without any rules that it cannot take.
 
     With no such rule its answer stands, unless it leaves a gap in a small problem.
     """
     priced = None
     if not needs_general_model(problem.scenario):
-        priced = pricing(problem, options, clock, report)
+        priced = pricing(problem, request)
         is_open = priced.decisions and priced.stop_reason == "exhausted"
         if not (is_open and is_small(problem.scenario)):
             return priced
-    scenario, posed = problem.scenario, _posed(problem)
+    scenario, clock, gap = problem.scenario, request.clock, request.options.gap
 
     def outcome(result: AnswerAndBound) -> Outcome:
         decisions = result.answer[0].decisions if result.answer else None
@@ -70,22 +62,18 @@ def solve(
         return Outcome(decisions, bound, stop_reason=reason, statistics=statistics)
 
     def watch(result: AnswerAndBound) -> None:
-        report(progress(scenario, outcome(result), search.best.cost, clock))
+        request.report(progress(scenario, outcome(result), search.best.cost, clock))
 
-    search = GeneralSearch(posed, options.gap, clock.part(0.97), watch, cutoff)
+    search = GeneralSearch(_posed(problem), gap, clock.part(0.97), watch, request.cutoff)
     try:
         if priced and priced.decisions:
             search.best.prove(-math.inf if priced.bound is None else priced.bound)
             starts = [_offered(problem, problem, priced.decisions, search)]
         else:
-            starts = [] if has_traction(scenario) else _priced(problem, search, pricing, options)
+            starts = [] if has_traction(scenario) else _priced(problem, search, pricing, request)
         found = outcome(search.run(starts))
-    except SolverError as error:
-        so_far = outcome(AnswerAndBound(search.answer, search.best.bound, "solver_failure"))
-        return replace(so_far, messages=[str(error)])
-    except FalseBoundError as error:
-        so_far = outcome(AnswerAndBound(search.answer, -math.inf, "false_bound"))
-        return replace(so_far, messages=[str(error)])
+    except (SolverError, FalseBoundError) as error:
+        return outcome(AnswerAndBound(search.answer, search.best.bound)).ended_by(error)
     return replace(found, messages=[_NO_PLAN]) if found.stop_reason == "proof" else found
 
 
@@ -118,7 +106,7 @@ def _price(problem: Problem) -> Price:
 
 
 def _priced(
-    problem: Problem, search: GeneralSearch, pricing: Solver, options: Options
+    problem: Problem, search: GeneralSearch, pricing: Solver, request: Request
 ) -> list[Scope]:
     """The pricers' bound holds with more rules too. Their plan may, and its sites are a start."""
     easier = build_problem(without_general_rules(problem.scenario))
@@ -136,20 +124,21 @@ def _priced(
 
     # Where prices differ, their bound is of little use, and a rough plan will do.
     is_rough = not search.is_too_large and prices_vary(problem.scenario)
-    found = pricing(easier, options, search.clock.part(0.04 if is_rough else 0.3), take)
+    clock = search.clock.part(0.04 if is_rough else 0.3)
+    found = pricing(easier, replace(request, clock=clock, report=take))
     if found.bound is not None:
         search.best.prove(found.bound)
     if not found.decisions:
         return []
     starts = [_offered(problem, easier, found.decisions, search)]
-    if found.stop_reason == "gap" and options.gap is None and not is_rough:
+    if found.stop_reason == "gap" and request.options.gap is None and not is_rough:
         # Their own default says how close is close enough.
         reached = 1 - (found.bound or 0.0) / (replayed_cost(easier, found.decisions) or 1.0)
         search.best.gap = max(search.best.gap, 1.02 * reached * (reached > PROVEN_GAP))
     if not search.best.settled and (derated := with_derated_chargers(problem.scenario)):
-        harder, quickly = build_problem(derated), replace(options, gap=search.best.gap)
-        afresh = partial(pricing, warm_start=WarmStart())  # what it learnt is of other chargers
-        if own := afresh(harder, quickly, search.clock.part(0.3), report_nothing).decisions:
+        # What the warm start knows is of other chargers.
+        harder, afresh = build_problem(derated), request.aside(search.best.gap, 0.3, WarmStart())
+        if own := pricing(harder, replace(afresh, cutoff=request.cutoff)).decisions:
             starts.insert(0, _offered(problem, harder, own, search))
     return starts
 

@@ -10,7 +10,6 @@ from railcharge.model.money.cash_flow import Operation
 from railcharge.model.replay import replay
 from railcharge.model.trips import build_problem
 from railcharge.solvers.auto.blocks import rows_of
-from railcharge.solvers.auto.incumbent import FalseBoundError
 from railcharge.solvers.general.problem import (
     Configuration,
     GeneralProblem,
@@ -22,7 +21,7 @@ from railcharge.solvers.general.problem import (
 from railcharge.solvers.general.search import AnswerAndBound, GeneralSearch
 from railcharge.solvers.money.passes import Found, Watch
 from railcharge.solvers.money.question import NOTHING_YET, Aim, Answer, Question, next_phase
-from railcharge.solvers.options import Clock, SolverError
+from railcharge.solvers.options import Clock, FalseBoundError, SolverError
 from railcharge.solvers.trains import with_trains
 
 _log = logging.getLogger(__name__)

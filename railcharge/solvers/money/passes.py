@@ -17,7 +17,7 @@ from railcharge.solvers.auto.column_generation import ColumnGeneration, NodeDual
 from railcharge.solvers.auto.context import Context
 from railcharge.solvers.auto.cuts import Chain, CuttingPlanes
 from railcharge.solvers.auto.formulation import Solution
-from railcharge.solvers.auto.incumbent import FalseBoundError, Incumbent
+from railcharge.solvers.auto.incumbent import Incumbent
 from railcharge.solvers.auto.master import Master
 from railcharge.solvers.auto.tree import Node, Tree
 from railcharge.solvers.money.candidates import PARAMETERS, Candidate
@@ -31,7 +31,7 @@ from railcharge.solvers.money.question import (
     Question,
 )
 from railcharge.solvers.money.refitting import refitted
-from railcharge.solvers.options import Clock, SolverError
+from railcharge.solvers.options import Clock, FalseBoundError, SolverError
 
 _log = logging.getLogger(__name__)
 
@@ -218,8 +218,7 @@ class ConversionSearch:
             self._try(refitted(self._question, choices, "npv", self._clock))
 
     def _rounded(self, stage: Solution) -> Choice:
-        built = frozenset(asset for asset, share in stage.shares.items() if share > 0.499)
-        return Choice(tuple(self._able[block] for block in stage.running), built)
+        return Choice(tuple(self._able[block] for block in stage.running), stage.rounded)
 
     def _try(self, choices: tuple[Choice, ...]) -> None:
         if choices in self._carried_out:

@@ -28,52 +28,44 @@ from railcharge.solvers.money.purchases import (
     operations_of,
     paying_for_units,
 )
-from railcharge.solvers.options import Clock, Options, Outcome
-from railcharge.solvers.parameters import Parameters
+from railcharge.solvers.options import Clock, Outcome
 from railcharge.solvers.postprocess import postprocess, replayed_cost, trimmed
+from railcharge.solvers.request import Request
 from railcharge.solvers.scheduling import least_delay_hours
 
 _FIRST_GAP = 0.002
 
 
-def solve(
-    problem: Problem,
-    options: Options,
-    clock: Clock,
-    report: Report,
-    *,
-    parameters: Parameters,
-    warm_start: WarmStart,
-    cutoff: float = math.inf,
-) -> Outcome:
-    paying = paying_for_units(problem)
-    posed, money = _posed(problem, paying, clock.part(0.1))
+def solve(problem: Problem, request: Request) -> Outcome:
+    paying, parameters = paying_for_units(problem), request.parameters
+    posed, money = _posed(problem, paying, request.clock.part(0.1))
     if problem.period_hours is not None:
         from railcharge.solvers.timetable import search as timetable
 
-        timed = partial(timetable.solve, parameters=parameters, money=money)
-        found = timed(posed, options, clock, report, warm_start=warm_start, cutoff=cutoff)
-        return _finished(problem, found)
-    easier = partial(search.solve, parameters=parameters)
+        return _finished(problem, timetable.solve(posed, request, money))
     stops = sum(len(trip.serving) for trip in problem.trips)
-    if options.gap is None and stops > parameters.large_stops_in_money:
-        options = replace(options, gap=parameters.large_gap_in_money)
+    if request.options.gap is None and stops > parameters.large_stops_in_money:
+        options = replace(request.options, gap=parameters.large_gap_in_money)
+        request = replace(request, options=options)
     if stops > parameters.large_stops:
-        charging, terms = _fully_equipped(charging_only(posed), money)
-        quick, part = Options(gap=min(_FIRST_GAP, options.target_gap * 4)), clock.part(0.25)
-        found = easier(
-            charging, quick, part, _unproven(report), warm_start=WarmStart(), money=terms
-        )
-        warm_start.plans += [first] if (first := found.decisions) else []
-        free, terms = _with_free_units(posed, money, first)
-        known, close = WarmStart(list(warm_start.plans)), Options(gap=options.target_gap / 3)
-        found = easier(free, close, clock.part(0.8), report_nothing, warm_start=known, money=terms)
-        warm_start.plans += [found.decisions] if found.decisions else []
-        money = money._replace(bound=-math.inf if found.bound is None else found.bound)
+        money = money._replace(bound=_solve_easier(posed, money, request))
     trips = (replace(own, train=t.train) for own, t in zip(paying.trips, posed.trips, strict=True))
-    posed = replace(posed, trips=tuple(trips))
-    found = easier(posed, options, clock, report, warm_start=warm_start, cutoff=cutoff, money=money)
-    return _finished(problem, found)
+    return _finished(problem, search.solve(replace(posed, trips=tuple(trips)), request, money))
+
+
+def _solve_easier(posed: Problem, money: MoneyTerms, request: Request) -> float:
+    """Gives their bound, and leaves their plans in the warm start."""
+    gap, plans = request.options.target_gap, request.warm_start.plans
+    charging, terms = _fully_equipped(charging_only(posed), money)
+    quick = request.aside(min(_FIRST_GAP, 4 * gap), 0.25, WarmStart())
+    first = search.solve(
+        charging, replace(quick, report=_unproven(request.report)), terms
+    ).decisions
+    plans += [first] if first else []
+    free, terms = _with_free_units(posed, money, first)
+    found = search.solve(free, request.aside(gap / 3, 0.8, WarmStart(list(plans))), terms)
+    plans += [found.decisions] if found.decisions else []
+    return -math.inf if found.bound is None else found.bound
 
 
 def _finished(problem: Problem, found: Outcome) -> Outcome:

@@ -154,10 +154,8 @@ class Aggregation:
         """
         knee, served = self._trip.knee, np.maximum(labels.states - rest, 0)
         counts = np.clip(self._model.sizes, 1, offer.charges)
-        first, last = (
-            int(rest[:, -1].min() / self._cell),
-            int(labels.states[:, -1].max() / self._cell),
-        )
+        first = int(rest[:, -1].min() / self._cell)
+        last = int(labels.states[:, -1].max() / self._cell)
         edges = self._cell * np.arange(first, last + 2, dtype=np.float64)
         left = edges - rest[:, -1:]
         nominal = potentials(served[:, -1:] / counts[-1], knee) - potentials(

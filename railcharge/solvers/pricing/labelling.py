@@ -228,12 +228,8 @@ class Labelling:
         missing = missing * ~swapped
         charged &= missing > RESIDUE
         useful = charged.any(axis=1)
-        source, option, missing, charged = (
-            source[useful],
-            option[useful],
-            missing[useful],
-            charged[useful],
-        )
+        source, option = source[useful], option[useful]
+        missing, charged = missing[useful], charged[useful]
         nothing = Moves(option, np.zeros(len(option)), np.zeros(len(option)))
         if not len(source) or not len(layer.corners):
             return source[:0], nothing.take(source[:0])
@@ -261,10 +257,8 @@ class Labelling:
         delay = self._parts(labels.take(source))[1] + options.delay_hours(nothing)[:, None]
         spare_hours = (layer.most_delay - NO_LATENESS - delay).ravel()
         in_time = np.flatnonzero((spare_hours > 0) & (spare_hours < np.inf))
-        row, paid = (
-            np.append(row, in_time),
-            np.append(paid, layer.step.decay * spare_hours[in_time]),
-        )
+        row = np.append(row, in_time)
+        paid = np.append(paid, layer.step.decay * spare_hours[in_time])
         return source[row], Moves(option[row], paid, paid)
 
     def _most_promising(

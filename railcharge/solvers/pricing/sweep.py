@@ -101,10 +101,8 @@ class Sweep:
         self, trips: Sequence[Trip], shares: Sequence[float], parameters: Parameters
     ) -> None:
         self.trips, self.shares = trips, shares
-        self._arrays, self._load_seconds = (
-            _SweepArrays(trips, shares),
-            parameters.kernel_load_seconds,
-        )
+        self._arrays = _SweepArrays(trips, shares)
+        self._load_seconds = parameters.kernel_load_seconds
 
     def beam(self, prices: TripPrices, pairs: int, clock: Clock) -> Swept:
         """A good choice. A stop keeps the cheapest ``pairs / trains`` labels, or one if late."""

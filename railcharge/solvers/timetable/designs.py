@@ -20,8 +20,7 @@ from railcharge.solvers.auto.formulation import Costs, DesignProblem, Solution
 from railcharge.solvers.auto.incumbent import Incumbent
 from railcharge.solvers.auto.master import Master
 from railcharge.solvers.auto.tree import Node, Tree
-from railcharge.solvers.options import Clock
-from railcharge.solvers.parameters import Parameters
+from railcharge.solvers.request import Request
 from railcharge.solvers.timetable.changes import equip
 from railcharge.solvers.timetable.instance import Design, Instance, RunGroup
 
@@ -45,13 +44,13 @@ class DesignTree:
         best: Incumbent,
         book: Callable[[Design], None],
         bound_on: Callable[[frozenset[int]], float],
-        parameters: Parameters,
-        clock: Clock,
+        request: Request,
     ) -> None:
         self._bound_on = cache(bound_on)
         self._instance, self._book, self._tried = instance, book, set[Design]()
         problem = replace(instance.problem, trips=tuple(map(self._paying, instance.groups)))
-        parameters = replace(parameters, relaxation_cells=_CELLS, efforts=parameters.efforts[:1])
+        least_effort = request.parameters.efforts[:1]
+        parameters = replace(request.parameters, relaxation_cells=_CELLS, efforts=least_effort)
         blocks = [Block(problem, [n], parameters, relaxed=True) for n in range(len(problem.trips))]
         prices = {asset: problem.cost_weight * cost for asset, cost in asset_costs(problem).items()}
         units = sorted({a for b in blocks for a in (*b.assets, *b.pools.values())} - prices.keys())
@@ -61,7 +60,7 @@ class DesignTree:
             for block, group in zip(blocks, instance.groups, strict=True)
         }
         certain = assets_of(problem.required, problem.certain_wires)
-        self._context = Context(best, parameters, clock)
+        self._context = Context(best, parameters, request.clock)
         posed = DesignProblem([Costs(prices, hours)], best.cost or 1.0, certain)
         self._generation = relaxation = ColumnGeneration(posed, self._context, self)
         self.model, assets = relaxation.model, relaxation.model.stages[0].assets
@@ -99,10 +98,7 @@ class DesignTree:
         """Nothing is kept from one search to the next."""
 
     def mixed(self, solution: Sequence[Solution], effort: int, *, whole: bool) -> None:
-        instance, built = (
-            self._instance,
-            [a for a, share in solution[0].shares.items() if share > 0.499],
-        )
+        instance, built = self._instance, solution[0].rounded
         units = Counter(self._pool(a) for a in built if a.table in ("chargers", "spares"))
         counts, stations = [0] * len(instance.pools), rows_of(built, "stations")
         for number, pool in enumerate(instance.pools):

@@ -86,10 +86,8 @@ class RunRelaxation:
     ) -> RelaxedRun:
         """``weight`` is the cost of an hour's delay to one run, and ``tolls`` of an hour's use."""
         trip, runs = self._trips[group], len(group.runs)
-        rates, sites = (
-            _GroupPrices(runs * weight, runs * tolls, prices),
-            np.full(len(trip.stops), math.inf),
-        )
+        rates = _GroupPrices(runs * weight, runs * tolls, prices)
+        sites = np.full(len(trip.stops), math.inf)
         sites[list(group.pools)] = [prices[self._offers[group, at][0]] for at in group.pools]
         wires = {at: prices[self._wires[group, at]] for at in trip.optional_wire}
         made: list[list[_UnitsTaken]] = []

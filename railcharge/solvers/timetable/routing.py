@@ -68,11 +68,8 @@ class Router:
                 return None
             chargers, spares = (counts[pool] for pool in group.pools[at])
             chargers = batteries if chargers >= 2 * batteries else chargers
-            spares, wait, most_delay = (
-                min(spares, batteries),
-                moves.waits[at],
-                group.trip.most_delay[at],
-            )
+            spares = min(spares, batteries)
+            wait, most_delay = moves.waits[at], group.trip.most_delay[at]
             # About what a battery's worth of charge would cost in delay.
             worth = weight / (group.trip.stops[at].equipment.decay * group.trip.capacity)
             for label in _undominated(best[at]):

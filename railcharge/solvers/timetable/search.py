@@ -17,13 +17,12 @@ from random import Random
 from railcharge.model.decisions import Decisions
 from railcharge.model.judge import PROVEN_GAP
 from railcharge.model.plan import Statistics, StopReason
-from railcharge.model.progress import Report
 from railcharge.model.trips import Problem
 from railcharge.solvers.auto.context import WarmStart
-from railcharge.solvers.auto.incumbent import FalseBoundError, Incumbent, MoneyTerms
+from railcharge.solvers.auto.incumbent import Incumbent, MoneyTerms
 from railcharge.solvers.auto.search import progress
-from railcharge.solvers.options import Clock, Options, Outcome, SolverError
-from railcharge.solvers.parameters import Parameters
+from railcharge.solvers.options import Clock, FalseBoundError, Outcome, SolverError
+from railcharge.solvers.request import Request
 from railcharge.solvers.timetable.bound import lower_bound
 from railcharge.solvers.timetable.changes import changed_design, restocked_designs
 from railcharge.solvers.timetable.designs import DesignTree, can_be_priced
@@ -62,40 +61,21 @@ _RIVALS, _RIVAL_MARGIN = 5, 1.015
 _FEW_RUNS = 40  # up to here, every design that is tried gets a search of its own
 
 
-def solve(
-    problem: Problem,
-    options: Options,
-    clock: Clock,
-    report: Report,
-    *,
-    parameters: Parameters,
-    warm_start: WarmStart,
-    cutoff: float = math.inf,
-    money: MoneyTerms | None = None,
-) -> Outcome:
+def solve(problem: Problem, request: Request, money: MoneyTerms | None = None) -> Outcome:
     # The replay of thousands of runs needs a moment too.
-    spare_seconds = 0.8 + 1e-4 * sum(len(run.stops) for run in problem.runs)
+    clock, spare_seconds = request.clock, 0.8 + 1e-4 * sum(len(run.stops) for run in problem.runs)
     working = Clock(max(clock.left_seconds - spare_seconds, 0.8 * clock.left_seconds, 1e-3))
-    instance = Instance(problem, money)
-    search = _TimetableSearch(instance, options.gap, cutoff, working, report, parameters)
-    outcome = search.run(warm_start)
+    search = _TimetableSearch(Instance(problem, money), replace(request, clock=working))
+    outcome = search.run()
     if search.best:
-        warm_start.designs.append(search.instance.kept(search.design_in_use()))
+        request.warm_start.designs.append(search.instance.kept(search.design_in_use()))
     return outcome
 
 
 class _TimetableSearch:
-    def __init__(
-        self,
-        instance: Instance,
-        gap: float | None,
-        cutoff: float,
-        clock: Clock,
-        report: Report,
-        parameters: Parameters,
-    ) -> None:
-        self.instance, self.gap, self.cutoff = instance, gap, cutoff - instance.fixed_cost
-        self.clock, self.report, self.parameters = clock, report, parameters
+    def __init__(self, instance: Instance, request: Request) -> None:
+        self.instance, self.request, self.clock = instance, request, request.clock
+        self.gap, self.cutoff = request.options.gap, request.cutoff - instance.fixed_cost
         self.router, self.random = Router(instance), Random(0)
         self.estimator = Estimator(self.router, _CROWDINGS[0])
         self.best: Dispatch | None = None
@@ -108,8 +88,8 @@ class _TimetableSearch:
         self.share = min(1.0, _RUNS_A_STEP / len(instance.group_of)) ** 0.7
         self.branching, self.tried = Incumbent(0.0), Counter[Design]()
 
-    def run(self, warm_start: WarmStart) -> Outcome:
-        estimate = self._first_plan(warm_start)
+    def run(self) -> Outcome:
+        estimate = self._first_plan()
         if self.best is None and (refusal := self._plan_at_any_delay(estimate)):
             return refusal
         self.router.clock = self.clock
@@ -127,10 +107,8 @@ class _TimetableSearch:
                 self._try_dearer_designs()
         except TimeoutError:
             self.hurried = True
-        except SolverError as error:
-            return replace(self._outcome(), messages=[str(error)], stop_reason="solver_failure")
-        except FalseBoundError as error:
-            return Outcome(self.decisions, messages=[str(error)], stop_reason="false_bound")
+        except (SolverError, FalseBoundError) as error:
+            return self._outcome().ended_by(error)
         return self._outcome()
 
     def _steps(self) -> Iterator[partial[None]]:
@@ -163,12 +141,12 @@ class _TimetableSearch:
             if (idle := 0 if gained else idle + 1) == _IDLE_ROUNDS:
                 return
 
-    def _first_plan(self, warm_start: WarmStart) -> Estimate | None:
-        instance = self.instance
+    def _first_plan(self) -> Estimate | None:
+        instance, warm_start = self.instance, self.request.warm_start
         priced = any(map(instance.price, instance.pools))
-        gap, clock = max(self.gap or PROVEN_GAP, 0.02 * priced), self.clock.part(0.4)
-        unqueued = solve_unqueued(at_least(instance), gap, clock, self.parameters, warm_start)
-        self.bound, self.hurried = unqueued.bound or 0.0, clock.expired
+        first = self.request.aside(max(self.gap or PROVEN_GAP, 0.02 * priced), 0.4, warm_start)
+        unqueued = solve_unqueued(at_least(instance), first)
+        self.bound, self.hurried = unqueued.bound or 0.0, first.clock.expired
         designs = fullest_designs(instance)
         if unqueued.decisions:
             designs = [_only(instance, design, unqueued.decisions) for design in designs]
@@ -270,7 +248,7 @@ class _TimetableSearch:
     def _new_tree(self) -> DesignTree | None:
         if not can_be_priced(self.instance):
             return None
-        given = self.branching, self._try_design, self._bound_on, self.parameters, self.clock
+        given = self.branching, self._try_design, self._bound_on, self.request
         return DesignTree(self.instance, *given)
 
     def _prove(self, *, roughly: bool) -> None:
@@ -288,7 +266,7 @@ class _TimetableSearch:
         instance, known, least = self.instance, WarmStart(), math.inf
         for crowding in _GUESSED_CROWDINGS:
             problem = without_swaps(instance, crowding)
-            found = solve_unqueued(problem, _GUESS_GAP, self.clock, self.parameters, known)
+            found = solve_unqueued(problem, self.request.aside(_GUESS_GAP, 1, known))
             if not found.decisions or self.clock.expired:
                 return
             everything = _only(instance, fullest_designs(instance)[0], found.decisions)
@@ -475,11 +453,10 @@ class _TimetableSearch:
         """Report the best plan and bound, unless that would take too much of the time."""
         if (started := self.clock.elapsed_seconds) < self.next_report_seconds:
             return
-        self.report(
-            progress(self.instance.problem.scenario, self._outcome(), self.value, self.clock)
-        )
+        scenario = self.instance.problem.scenario
+        self.request.report(progress(scenario, self._outcome(), self.value, self.clock))
         taken = self.clock.elapsed_seconds - started
-        self.next_report_seconds = started + taken / self.parameters.report_share
+        self.next_report_seconds = started + taken / self.request.parameters.report_share
 
 
 def _only(instance: Instance, design: Design, decisions: Decisions) -> Design:

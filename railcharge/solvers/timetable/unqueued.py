@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from railcharge.model.progress import report_nothing
 from railcharge.model.trips import Problem
 from railcharge.solvers.auto import search
-from railcharge.solvers.auto.context import WarmStart
 from railcharge.solvers.money.purchases import charging_only
-from railcharge.solvers.options import Clock, Options, Outcome
-from railcharge.solvers.parameters import Parameters
+from railcharge.solvers.options import Outcome
 from railcharge.solvers.postprocess import postprocess
+from railcharge.solvers.request import Request
 from railcharge.solvers.timetable.instance import Instance
 
 
@@ -37,18 +35,9 @@ def without_swaps(instance: Instance, crowding: float) -> Problem:
     return charging_only(_unqueued(instance, units, crowding))
 
 
-def solve_unqueued(
-    problem: Problem, gap: float, clock: Clock, parameters: Parameters, warm_start: WarmStart
-) -> Outcome:
+def solve_unqueued(problem: Problem, request: Request) -> Outcome:
     """One schedule for each run group."""
-    found = search.solve(
-        problem,
-        Options(gap=gap),
-        clock,
-        report_nothing,
-        parameters=parameters,
-        warm_start=warm_start,
-    )
+    found = search.solve(problem, request)
     return replace(found, decisions=found.decisions and postprocess(problem, found.decisions))
 
 
