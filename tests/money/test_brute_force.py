@@ -12,8 +12,9 @@ from tests.money.brute_force import Line, draw
 
 # In 9, 23, 36 and 39 a train must not charge for all of its wait. In 123 it must pass a busy site.
 # In 84 and 91 it must arrive fuller than it need, to save at its origin.
-CASES = [(seed, False) for seed in (0, 1, 3, 4, 9, 23, 36, 123)]
-CASES += [(seed, True) for seed in (0, 1, 3, 39, 84, 91)]
+# In 18, 52 and 10 a descent refills a front battery, which the general model's bound must allow.
+CASES = [(seed, False) for seed in (0, 1, 3, 4, 9, 18, 23, 36, 52, 123)]
+CASES += [(seed, True) for seed in (0, 1, 3, 10, 39, 84, 91)]
 
 
 @pytest.mark.parametrize(("seed", "period"), CASES)

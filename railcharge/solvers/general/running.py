@@ -174,7 +174,8 @@ def _add_order(
         model.at_most(first, drained)
         cases = [(empty, few * trip.usable)]
         if drain.gross < few * trip.usable or bare != run.running:
-            cases.append((drained, drain.gross))
+            # After a net descent they may miss less than they set out with.
+            cases.append((drained, drain.gross - min(0.0, drain.net)))
         if drain.gross > drain.net:
             cases.append((total(arriving), trip.capacity))
         chosen = [model.choice() for _ in cases[1:]]
