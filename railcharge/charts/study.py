@@ -51,7 +51,7 @@ def _plot(values: pd.DataFrame, measure: str, results: pd.DataFrame) -> go.Figur
             notes += [*(f"{places} places, seed {seed}" for seed in band["instance"]), ""]
         title = ALGORITHMS[algorithm].title
         figure.add_scatter(
-            name=f"{title} ({algorithm})",
+            name=f"{algorithm}: {title}",
             x=x,
             y=y,
             mode="lines+markers",

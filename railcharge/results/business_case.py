@@ -15,7 +15,6 @@ from railcharge.files.summary import headline
 from railcharge.model.money.cash_flow import CAPITAL, RENEWAL, Operation
 from railcharge.model.money.operation import ledger_in_money
 from railcharge.model.plan import Plan
-from railcharge.model.records.money import SETUP_COST
 from railcharge.model.scenario import Economics, Scenario
 from railcharge.model.tables import COLUMNS
 from railcharge.model.units import Units
@@ -29,7 +28,7 @@ from railcharge.results.prices import (
     has_prices,
     money_assumptions,
     price_cautions,
-    price_text,
+    ranges_table,
     year_text,
 )
 from railcharge.results.section import Section
@@ -304,19 +303,12 @@ def _co2(case: BusinessCase, units: Units) -> Section:
 def _risk(case: BusinessCase, units: Units) -> Iterator[Section]:
     if not (risk := case.risk):
         return
-    rows, unit = [], units.cost_unit
-    for each in case.ranges:
-        ends = each.low, each.peak(case.prices), each.high
-        if each.setting == SETUP_COST:
-            rows.append(("Setup cost", *(f"{end:.0%}" for end in ends)))
-        else:
-            label = COLUMNS["economics"][each.setting].label
-            rows.append((label, *(price_text(each.setting, end, units) for end in ends)))
+    unit = units.cost_unit
     yield Section(
         "Risk",
         f"The chance that batteries beat diesel is {chance_text(risk)}. Eight times in ten the "
         f"NPV is between {money(risk.npv_p10, unit)} and {money(risk.npv_p90, unit)}.",
-        pd.DataFrame(rows, columns=["Price", "Low", "Given", "High"]),
+        ranges_table(case.ranges, case.prices, units),
         partial(spread_figure, risk, case.npv, unit),
         [
             f"The plan as it is, valued {DRAWS:,} times. Each price with a range is drawn apart "

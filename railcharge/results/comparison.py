@@ -56,9 +56,11 @@ def comparison_sentence(base: ComparedPlan, other: ComparedPlan) -> str:
         stations += f", and hauls {listed(hauled)}"
     if _is_outage(base, other):
         paid = "A site that is out costs the same as one in use"
-        return f"Against {base.name}, {other.name} {stations}: delay {delay}. {paid}."
+        return f"Against “{base.name}”, “{other.name}” {stations}: delay {delay}. {paid}."
     npv = f"NPV {signed(more['npv'])} {other.unit}, " if "npv" in more else ""
-    return f"Against {base.name}, {other.name} {stations}: {npv}setup cost {cost}, delay {delay}."
+    return (
+        f"Against “{base.name}”, “{other.name}” {stations}: {npv}setup cost {cost}, delay {delay}."
+    )
 
 
 def unpaid_sites_caution(base: ComparedPlan, other: ComparedPlan) -> str:

@@ -13,7 +13,7 @@ from railcharge.model.money.operation import ledger_in_money
 from railcharge.model.money.outlook import Prices
 from railcharge.model.plan import Plan
 from railcharge.model.power.prices import has_site_power
-from railcharge.model.records.money import PRICE_NAMES, speaks_of_money
+from railcharge.model.records.money import PRICE_NAMES, SETUP_COST, Range, speaks_of_money
 from railcharge.model.scenario import Economics, Scenario
 from railcharge.model.tables import COLUMNS
 from railcharge.model.units import Units
@@ -192,3 +192,15 @@ def assumption_sections(scenario: Scenario, lines: Sequence[str]) -> list[Sectio
     """What a business case, a roll-out and the options each end with."""
     assumed = Section("What the sums assume", lines=lines, part="Assumptions")
     return [prices_section(prices_of(scenario), scenario.units), assumed]
+
+
+def ranges_table(ranges: Sequence[Range], prices: Prices, units: Units) -> pd.DataFrame:
+    rows = []
+    for each in ranges:
+        ends = each.low, each.peak(prices), each.high
+        if each.setting == SETUP_COST:
+            rows.append(("Setup cost", *(f"{end:.0%}" for end in ends)))
+        else:
+            label = COLUMNS["economics"][each.setting].label
+            rows.append((label, *(price_text(each.setting, end, units) for end in ends)))
+    return pd.DataFrame(rows, columns=["Price", "Low", "Given", "High"])

@@ -88,7 +88,7 @@ def test_a_copy_is_compared_with_its_original_and_only_in_what_compares(site):
     broken = draft_of(original.scenario) | {"trains": [{"name": "Train 1", "batteries": -1}]}
     space.apply(space.duplicate(original), lambda draft: draft | broken | {"name": "Unfinished"})
     page = site.open("compare")
-    see(page, "Against Original, Unfinished builds the same stations")
+    see(page, "Against “Original”, “Unfinished” builds the same stations")
     see(page, "The valid inputs are the same")
     see(page, "Unfinished edits on the Route page are left out of Unfinished")
     choose(page, "Scenarios, starting", "Original (2)")

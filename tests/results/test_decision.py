@@ -32,6 +32,7 @@ SOLVERS_WORDS = re.compile(
     re.IGNORECASE,
 )
 RANGES = [{"setting": "diesel_per_litre", "low": 0.1, "high": 3}]
+SETUP_RANGE = {"setting": "setup_cost", "low": 0.9, "high": 1.5}
 
 
 def first_page(report):
@@ -133,6 +134,13 @@ def test_a_roll_out_has_its_npv_line_by_line_with_capital_discounted():
     assert lines.pop("NPV") == sum(lines.values())
     assert "What it most depends on" in tables(page)
     assert "IRR" in words(page) and "the chance of beating diesel" in words(page)
+
+
+def test_the_inputs_name_each_range_in_words():
+    report = plan_report(corridor(ranges=[*RANGES, SETUP_RANGE]))
+    ranges = tables(report.split('<section class="inputs">')[1])["Ranges"]
+    assert list(ranges) == ["Diesel price", "Setup cost"]
+    assert ranges["Setup cost"] == ["90%", "100%", "150%"]
 
 
 @pytest.mark.parametrize("kind", REPORTS)

@@ -57,7 +57,7 @@ def test_the_battery_count_can_be_swept():
 def test_two_scenarios_are_compared():
     other = with_status(example(), {"Station 3": "required"}).model_copy(update={"name": "Forced"})
     app = opened("compare", example(), other)
-    assert "Forced gains Station 3" in answers(app)[0]
+    assert "“Forced” gains Station 3" in answers(app)[0]
     assert app.dataframe[-1].value.to_numpy().tolist() == [
         ["Stations", "Station 3: Status", "candidate", "required"]
     ]

@@ -9,7 +9,9 @@ from tests.ui.apps import find, opened, run, said, settled
 
 def train_columns(scenario):
     space = own_workspace()
-    space.choices.set(space.add(scenario).id, "editor", "Trains")
+    added = space.add(scenario)
+    space.choices.set(added.id, "editor", "Trains")
+    space.choices.set(added.id, "columns of trains", "All")
     return set(opened("route").session_state["tab"].controls["sheet"].view.columns)
 
 

@@ -5,9 +5,11 @@ import pandas as pd
 from railcharge.analysis.comparison import input_in_row, input_text
 from railcharge.model.clock import Times
 from railcharge.model.features import dormant_in
+from railcharge.model.money.cash_flow import prices_of
 from railcharge.model.scenario import Scenario
-from railcharge.model.tables import COLUMNS, TABLES, Table
+from railcharge.model.tables import TABLES, Table
 from railcharge.model.track_warnings import idle_fields
+from railcharge.results.prices import ranges_table
 from railcharge.results.section import Section
 
 
@@ -20,6 +22,9 @@ def input_sections(scenario: Scenario) -> list[Section]:
 def _input(table: Table, scenario: Scenario) -> Section:
     """Columns at their default are named below the table. One with no key is only counted."""
     records, title = table.records(scenario), table.name.capitalize()
+    if table.name == "ranges":
+        frame = ranges_table(scenario.ranges, prices_of(scenario), scenario.units)
+        return Section(title, frame=frame, part="Inputs")
     if table.shape != "settings" and not table.key:
         count = f"{len(records):,} rows, which are in the workbook."
         return Section(title, lines=[count], part="Inputs")
@@ -34,8 +39,6 @@ def _input(table: Table, scenario: Scenario) -> Section:
         values = [row.get(field, column.default) for row in rows]
         if field == "depart_hour" and any(values):
             shown[column.label] = [*map(Times.of(scenario).text, values)]
-        elif field == "setting":
-            shown["Price"] = [COLUMNS["economics"][name].label for name in values]
         elif field in table.key or any(value not in (column.default, {}) for value in values):
             shown[column.title] = [input_in_row(row, column, period) for row in rows]
         elif field not in dormant and (text := input_text(column.default, column, period)):

@@ -58,7 +58,7 @@ def show_comparison() -> None:
             if caution := unpaid_sites_caution(entries[ids[0]], entries[each]):
                 st.warning(plain(caution))
         for entry in (entry for entry in entries.values() if entry.plan.status != "optimal"):
-            st.warning(plain(f"{entry.name}: {certainty(entry.plan, entry.unit)}"))
+            st.caption(plain(f"{entry.name}: {certainty(entry.plan, entry.unit)}"))
     if entries[ids[0]].plan.found and entries[other].plan.found:
         _show_map(entries[ids[0]], entries[other])
     _show_figures(entries, complete)
