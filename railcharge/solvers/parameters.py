@@ -131,8 +131,6 @@ class Parameters:
     """The tree goes on with a node's child while that is within this share of the gap."""
     relaxed_time_share: float = 0.4
     """Of the time left, for the search on single trains' relaxations."""
-    further_branches: int = 200
-    """Under money: how often a whole solution is branched on, if its plan is dearer than priced."""
     tailing_off: float = 0.1
     """Branch once pricing can lift a node's bound by less than this share of what it lacks."""
     pricing_tolerance: float = 0.2

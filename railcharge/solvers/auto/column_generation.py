@@ -58,7 +58,7 @@ class Answers(Protocol):
 
 
 class ColumnGeneration:
-    """It goes on branching where a whole solution is dearer than its bound, ``thorough`` times."""
+    """If it is ``priced_in_part``, a plan may cost more than the problem says, as in money."""
 
     def __init__(
         self,
@@ -66,12 +66,11 @@ class ColumnGeneration:
         context: Context[Incumbent],
         answers: Answers,
         *,
-        thorough: int = 0,
+        priced_in_part: bool = False,
     ) -> None:
         self.model = Formulation(problem)
         self.master = Master(self.model)
-        self._context, self._answers, self._thorough = context, answers, thorough
-        self._in_part = thorough > 0
+        self._context, self._answers, self._in_part = context, answers, priced_in_part
         self._blocks = blocks = [flow.block for flow in self.master.flows]
         parameters = context.parameters
         light = sum(len(block.assets) for block in blocks) <= parameters.large_stops and all(
@@ -102,7 +101,7 @@ class ColumnGeneration:
         helps = not self._in_part or by_effort > lacking / 2
         if self._inexact and helps and node.effort + 1 < len(efforts):
             return [replace(node, effort=node.effort + 1, branch=None)]
-        return self._beyond_whole(node, tree) if self._thorough else []
+        return []
 
     def _generate(self, node: Node, tree: Tree) -> int | None:
         """Returns the variable to branch on, if that is what helps."""
@@ -200,11 +199,3 @@ class ColumnGeneration:
         found_ = Round(duals, flow_prices, prices, results, bound, reachable, new_columns)
         self._answers.priced(found_)
         return found_
-
-    def _beyond_whole(self, node: Node, tree: Tree) -> list[Node]:
-        programme = self.model.programme
-        assets = (x for s in self.model.stages for a, x in s.assets.items() if not a.is_count)
-        undecided = (x for x in assets if len({*programme.bounds(x)}) > 1)
-        self._thorough -= 1
-        variable = max(undecided, key=programme.values.__getitem__, default=None)
-        return [] if variable is None else tree.split(node, variable)

@@ -43,7 +43,6 @@ class Heuristics:
         self.local_search = LocalSearch(blocks, context, self.build)
         self._tolls: dict[Block, dict[AssetKey, float]] = {}  # the latest
         self._moved: set[frozenset[AssetKey]] = set()
-        self._spread: set[float] = set()  # the costs of the plans
         self._rounded: set[frozenset[AssetKey]] = set()
         self._polished: set[tuple[frozenset[AssetKey], Effort]] = set()
 
@@ -64,8 +63,6 @@ class Heuristics:
         self.round_off(solution[0].shares)
         if not self._relaxed:
             self.polish(self._context.parameters.efforts[: effort + 2][-1])
-        if whole and self._best.money.value and not self.large:
-            self.spread()
 
     def explored(self, master: Master, node: Node, best: Round) -> None:
         """What the root learnt is kept for the session's next search."""
@@ -125,17 +122,6 @@ class Heuristics:
             each.append(found)
         best.offer_blocks(self.blocks, each)
         self._context.announce()
-
-    def spread(self) -> None:
-        """Try each block without each of its stations: prices do not see that a charger is busy."""
-        best, clock = self._best, self._context.clock
-        while best.decisions and best.cost not in self._spread and not clock.expired:
-            self._spread.add(best.cost)
-            design, ways = best.design, [block.way_in(best.decisions) for block in self.blocks]
-            for turn, block in enumerate(self.blocks):
-                for site in sorted(a for a in block.used(ways[turn]) if a.table == "stations"):
-                    other = block.scheduled_on(design - {site}, clock)
-                    best.offer_blocks(self.blocks, [*ways[:turn], other, *ways[turn + 1 :]])
 
     def take_turns(self, shares: Mapping[AssetKey, float]) -> None:
         """A local search: the blocks choose in turn, paying nothing for the others' assets.

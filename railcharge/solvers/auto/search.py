@@ -172,8 +172,8 @@ def _branch_and_price(
     for block in blocks:
         block.keep(block.way_in(best.decisions), block.free_on(best.design))
         block.recall(warm_start.columns.get(block.key, {}))
-    thorough = context.parameters.further_branches * bool(best.money.value and not heuristics.large)
-    relaxation = ColumnGeneration(_posed(best, blocks), context, heuristics, thorough=thorough)
+    in_part = bool(best.money.value and not heuristics.large)
+    relaxation = ColumnGeneration(_posed(best, blocks), context, heuristics, priced_in_part=in_part)
     duals = relaxation.master.duals_from(shares or _recalled_shares(blocks, warm_start))
     assets = relaxation.model.stages[0].assets
     bounds = {assets[asset]: (float(built),) * 2 for asset, built in fixings.fixed.items()}

@@ -172,8 +172,8 @@ class ConversionSearch:
         def hand_down(chain: Chain) -> Node:
             running = [[able[block] for block in blocks] for blocks in chain]
             problem = with_chain(question, goal, running, clock)
-            thorough = (self._small and not breaks_ties) * PARAMETERS.further_branches
-            relaxation = ColumnGeneration(problem, context, self, thorough=thorough)
+            in_part = self._small and not breaks_ties
+            relaxation = ColumnGeneration(problem, context, self, priced_in_part=in_part)
             blocks = (flow.block for flow in relaxation.master.flows)
             shares = [_by_link(block, self._shares[able[block].row]) for block in blocks]
             duals = relaxation.master.duals_from(shares)

@@ -31,7 +31,6 @@ class Router:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.clock = instance, Clock()
-        self.worth_at_the_end = 0.0  # of a battery's charge
         self._moves: dict[tuple[RunGroup, frozenset[int]], RunMoves] = {}
 
     def moves(self, group: RunGroup, wires: frozenset[int]) -> RunMoves:
@@ -76,7 +75,7 @@ class Router:
                 cost, delay, socs = label[0], label[1], label[2].socs
                 arrive = depart_hour + moves.planned_hours[at] + delay
                 for to in targets:
-                    there, value = best[to], worth if to < moves.end else self.worth_at_the_end
+                    there, value = best[to], worth if to < moves.end else 0.0
                     for move in moves.between(at, to, socs, chargers, spares, breadth.extras):
                         busy_hours, toll = cost_of(move, arrive)
                         late = busy_hours - wait if busy_hours > wait else 0.0

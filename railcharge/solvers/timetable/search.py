@@ -52,7 +52,6 @@ _CROWDINGS = (0.4, 0.2, 0.3, 0.7)
 _EFFORTS = (1, 2, 4)  # of the first rounds; later ones keep to the last
 _IDLE_ROUNDS = 4  # in a row, after which it gives up
 _FEW_NODES, _MANY_NODES = 200, 4000  # for the exact search
-_DEARER_TRIES = 60
 _SHORT_STOPS = 100  # with more that serve, branching on designs would get nowhere
 _EARLIER_DESIGNS = 4
 _TRIES_A_DESIGN = 3
@@ -103,8 +102,6 @@ class _TimetableSearch:
                 self._announce()
             self.clock.check()
             self._trim()
-            if not self._settled(self.bound - self._unpriced) and self._unpriced > 1e-6 * self.cost:
-                self._try_dearer_designs()
         except TimeoutError:
             self.hurried = True
         except (SolverError, FalseBoundError) as error:
@@ -411,20 +408,6 @@ class _TimetableSearch:
     def _unpriced(self) -> float:
         """How much more the best plan costs than the cheapest one seemed to."""
         return max(0.0, self.value - self.cost - self.instance.fixed_cost)
-
-    def _try_dearer_designs(self) -> None:
-        """One that seems dearer may cost less, as may arriving fuller, by saving at an origin."""
-        self.router.worth_at_the_end = self.instance.tie_break
-        current, runs = self.design_in_use(), len(self.instance.group_of)
-        nothing = Design((0,) * len(current.counts), current.wires)
-        nearby = restocked_designs(self.instance, current)
-        afield = (changed_design(self.instance, current, self.random) for _ in range(_DEARER_TRIES))
-        for design in dict.fromkeys([current, *nearby, *afield]):
-            if self.instance.setup_cost(*design) < self.cost + self._unpriced:
-                self.clock.check()
-                self._try_design(design)
-                for turn in range(2, 2 + _FEW_RUNS // (2 * runs) if design == current else 3):
-                    self._offer(self._searched(nothing, design, turn, self.clock))
 
     def _enough(self) -> float:
         """A bound this high ends the search."""
