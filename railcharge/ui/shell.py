@@ -26,6 +26,7 @@ button[aria-label="Download as CSV"] {display: none}
 [data-testid="stDownloadButton"]:has(button:disabled)::after {
   content: "Making the file. A large one can take a minute."; display: block; font-size: .87rem}
 [data-testid="stHorizontalBlock"]:has(> div > .stMetric) {row-gap: .25rem}
+[data-testid="stTable"] td * {white-space: inherit}
 @media (max-width: 640px) {[data-testid="stTable"] table {min-width: 52rem}}
 .st-key-pages {gap: .35rem}
 .st-key-pages [data-testid="stCaptionContainer"] {margin: .4rem 0 0}

@@ -27,7 +27,7 @@ def show_frame(table: pd.DataFrame, number_format: str = "%,.2f", pick: str = ""
     """Given a key to ``pick`` by, a row can be ticked, and its place is returned."""
     table = thousands_whole(table_in_units(state.scenario(), table))
     if not pick and is_too_wide(table) and len(table) <= _MOST_ROWS_WRAPPED:
-        _show_wrapped(table)
+        show_wrapped(table)
         return []
     scrolls = len(table) > _MOST_ROWS_UNSCROLLED
     # Left to itself, a grid keeps the widths of its first rows, and cuts the later ones.
@@ -105,7 +105,7 @@ def _widths_px(table: pd.DataFrame) -> dict[str, int]:
     return {str(name): column_px([str(name), *map(cell_text, own)]) for name, own in table.items()}
 
 
-def _show_wrapped(table: pd.DataFrame) -> None:
+def show_wrapped(table: pd.DataFrame) -> None:
     """Its cells are read as Markdown."""
     headed = table.rename(columns=lambda name: plain(str(name)))
     cells = headed.style.format(lambda value: plain(cell_text(value)) or " ")

@@ -38,12 +38,13 @@ def test_a_planner_says_what_the_header_columns_and_units_are(site):
         control.get_by_role("combobox").fill(field)
         page.get_by_role("option", name=field, exact=True).click()
     see(page, "The line is 500.0 mi long")
-    rows = page.get_by_role("dialog").get_by_test_id("stDataFrame")
-    expect(rows.get_by_role("columnheader", include_hidden=True)).to_have_text(
+    rows = page.get_by_role("dialog").get_by_test_id("stTable")
+    expect(rows.get_by_role("columnheader")).to_have_text(
         ["Station", "Position (mi)", "Setup cost (million)", "Planned wait (h)"]
     )
-    for column, text in enumerate(["Ridge", "250", "21.5", "0.5"]):
-        expect(rows.get_by_test_id(f"glide-cell-{column}-1")).to_have_text(text)
+    expect(rows.locator("tbody tr").nth(1).locator("td")).to_have_text(
+        ["Ridge", "250", "21.5", "0.5"]
+    )
 
     choose(page, "Unit of “Miles out”", "in km")
     see(page, "The line is 500.0 km long")

@@ -21,8 +21,10 @@ from railcharge.model.tables import COLUMNS
 from railcharge.model.units import Units
 from railcharge.ui.controls import new_key
 from railcharge.ui.tab import this_tab
+from railcharge.ui.tables import show_wrapped
 from railcharge.ui.text import plain
 
+_MOST_COLUMNS_WRAPPED = 16
 _MOST_SHEETS, _MOST_COLUMNS = 12, 36
 _LEAVE_OUT = "Leave it out"
 _TABLE_TITLES = {"": "Nothing: leave it out", WAITS: "Waiting times", TIMES: "Timetable"}
@@ -138,7 +140,10 @@ def _show_values(uses: Sequence[ColumnUse], rows: int, shown: Units) -> None:
         if len(frame) >= rows
         else f"The first {len(frame)} of {rows:,} rows, as they were read"
     )
-    st.dataframe(frame, hide_index=True, row_height=28, placeholder="")
+    if len(frame.columns) <= _MOST_COLUMNS_WRAPPED:
+        show_wrapped(frame)
+    else:
+        st.dataframe(frame, hide_index=True, placeholder="")
 
 
 def _text(value: object, column: Column) -> str:

@@ -107,6 +107,8 @@ def show_sheet(name: str, view: Callable[[Draft], TableView]) -> OpenEditor:
         column_config=dict(sheet.view.columns),
         num_rows="dynamic" if can_add_rows else "fixed",
         hide_index=True,
+        # Stretched, a few figures would stand far from their rows' names. New rows need the room.
+        width="stretch" if can_add_rows else "content",
         height=_HEADER_PX + _ROW_PX * max(3, min(_ROWS_IN_VIEW, rows)),
         row_height=_ROW_PX,
         placeholder="",
