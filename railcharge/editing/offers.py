@@ -8,7 +8,7 @@ from railcharge.files.readers.vocabulary import HEADER_COLUMNS
 from railcharge.model.faults import Fault
 from railcharge.model.fields import Column
 from railcharge.model.routes import track_km
-from railcharge.model.track_warnings import idle_fields
+from railcharge.model.track_warnings import has_heights, idle_fields, mass_of
 
 _MOST_OFFERED = 5
 
@@ -49,6 +49,8 @@ def _needs(reading: Reading | ReadError) -> Iterator[tuple[str | None, str | Non
     figures = ["batteries"]
     if any(km is not None for km in track_km(scenario).values()):
         figures += ["battery_kwh", "kwh_per_km", "speed_kmh"]
+    if has_heights(scenario) and not any(mass_of(vars(train)) for train in scenario.trains):
+        yield "trains", "tonnes"
     for train in scenario.trains:
         yield from (("trains", name) for name in figures if name not in idle_fields(vars(train)))
 

@@ -55,7 +55,15 @@ class WorkingRun:
 
     @property
     def stands(self) -> list[Timing]:
-        return [self.timings[at] for at in halts(self.planned)]
+        """With the crew changes, which need take no time."""
+        return [self.timings[at] for at in sorted({*halts(self.planned), *self._crew_changes})]
+
+    def changes_crew(self, stop: TrainStop) -> bool:
+        return any(self.timings[at].stop is stop for at in self._crew_changes)
+
+    @property
+    def _crew_changes(self) -> list[int]:
+        return [shift.last for shift in self.trip.shifts[:-1]]
 
 
 class BatteryJob(NamedTuple):

@@ -1,7 +1,7 @@
 """The answer to “How much battery?”"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -87,12 +87,8 @@ def _notes(sizing: Sizing) -> list[str]:
         "delay. A saved copy is planned for money.",
     ]
     changes = [(old, new) for old, new in sizing.changes if not old.traction]
-    if massless := [f"“{old.name}”" for old, new in changes if old.tonnes == new.tonnes]:
-        notes.append(
-            f"{listed(massless)} {agreeing(massless, 'uses', 'use')} the same energy with any "
-            "batteries. Give the train's mass and the battery's for that to count."
-        )
-    if len(massless) < len(changes):
+    notes += weightless_batteries(sizing.scenario, [new for _, new in changes])
+    if any(old.tonnes != new.tonnes for old, new in changes):
         notes.append(
             "Where a train's mass changes, the copy keeps its power and its fuel burn on diesel "
             "as they were."
@@ -104,6 +100,29 @@ def _notes(sizing: Sizing) -> list[str]:
             "larger one implies a stronger charger."
         )
     return notes
+
+
+def batteries_kept(scenario: Scenario) -> str:
+    """To follow a claim that did not weigh other batteries. Traction is always chosen."""
+    is_free = all(train.traction for train in scenario.trains)
+    return "" if is_free else " Each train's batteries were kept as given."
+
+
+def weightless_batteries(scenario: Scenario, trains: Iterable[Train]) -> Iterator[str]:
+    """Of those ``trains`` that carry other batteries than the scenario's, at the same mass."""
+    given = {train.name: train for train in scenario.trains}
+    names = [
+        f"“{new.name}”"
+        for new in trains
+        if not (old := given[new.name]).traction
+        and batteries_text(old) != batteries_text(new)
+        and old.tonnes == new.tonnes
+    ]
+    if names:
+        yield (
+            f"{listed(names)} {agreeing(names, 'uses', 'use')} the same energy with any batteries. "
+            "Give the train's mass and the battery's for that to count."
+        )
 
 
 def batteries_text(train: Train) -> str:

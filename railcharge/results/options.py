@@ -17,7 +17,7 @@ from railcharge.model.plan import gap_in_money
 from railcharge.model.runs import hauled_trains
 from railcharge.model.scenario import Scenario
 from railcharge.model.traction import has_traction
-from railcharge.results.batteries import among_sizes, batteries_text
+from railcharge.results.batteries import among_sizes, batteries_text, weightless_batteries
 from railcharge.results.business_case import chance_text
 from railcharge.results.fleet import locomotives_added
 from railcharge.results.prices import (
@@ -73,7 +73,11 @@ def options_headline(table: OptionTable) -> str:
     which = f"“{best.trains[0].name}”" if converted == 1 else which
     built = what_is_built(best.appraisal.scenario, best.appraisal.plan) or "nothing"
     to = {batteries_text(train) for train in best.trains}
-    which += f" to {to.pop()}" if len(to) == 1 else ""
+    given = {train.name: batteries_text(train) for train in scenario.trains if not train.traction}
+    if len(to) == 1:
+        which += f" to {to.pop()}"
+    elif any(given.get(t.name) not in (None, batteries_text(t)) for t in best.trains):
+        which += ", with other batteries than were given"
     return (
         f"The best option beats diesel by {money(best.npv or 0.0, unit)} over {years}: convert "
         f"{which}, and build {built}."
@@ -89,7 +93,7 @@ def options_certainty(table: OptionTable) -> str:
         which = joined([f"“{TITLES[row.name]}”" for row in unproven if _could_gain(row) == most])
         return f"Not proven best: more time may find better for {which}."
     gain = gap_in_money(most, table.scenario.settings.cost_unit)
-    return f"Not proven best{among}, but no option can gain more than {gain}."
+    return f"Not proven best{among}, but more time can add at most {gain} to any option."
 
 
 def doubt(table: OptionTable, row: Option) -> str:
@@ -202,7 +206,8 @@ def options_notes(table: OptionTable) -> Iterator[str]:
 
 def options_cautions(table: OptionTable) -> list[str]:
     best = table.rows["best"].appraisal
-    left_out = costs_left_out(best.scenario, best.plan) if best else ()
+    left_out = [*costs_left_out(best.scenario, best.plan)] if best else []
+    left_out += weightless_batteries(table.scenario, table.rows["best"].trains)
     return [*price_cautions(table.scenario), *(f"In the best option: {x}" for x in left_out)]
 
 

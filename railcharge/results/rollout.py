@@ -18,7 +18,7 @@ from railcharge.model.records.locomotives import choice_text
 from railcharge.model.scenario import Train
 from railcharge.model.traction import has_traction
 from railcharge.model.wire_stretches import stretch_names
-from railcharge.results.batteries import batteries_text
+from railcharge.results.batteries import batteries_kept, batteries_text
 from railcharge.results.prices import (
     assumption_sections,
     cash_flow_section,
@@ -26,12 +26,17 @@ from railcharge.results.prices import (
     costs_left_out,
     money_assumptions,
     price_cautions,
+    year_text,
 )
 from railcharge.results.section import Section
 from railcharge.results.supply import storage_text
 from railcharge.results.wording import agreeing, counted, listed, money
 
 STAGE_BY_STAGE = "Stage by stage"
+
+
+def _when(found: Rollout, stage: StageBuilt) -> str:
+    return year_text(found.case.prices, stage.year)
 
 
 def _tonnes(found: Rollout, tonnes: float) -> str:
@@ -64,15 +69,13 @@ def rollout_headline(found: Rollout) -> str:
     moved = dict.fromkeys(m.train for stage in found.stages for m in stage.traction if m.before)
     later = f" {_quoted([*moved])} later {agreeing([*moved], 'moves', 'move')} to other traction."
     return (
-        f"Convert {which} for {money(case.capital, unit)}{start} in year {first.year}. Over "
+        f"Convert {which} for {money(case.capital, unit)}{start} in {_when(found, first)}. Over "
         f"{counted(case.prices.years, 'year')} that {worth} and {co2} of CO2." + later * bool(moved)
     )
 
 
 def rollout_certainty(found: Rollout) -> str:
-    is_free = found.sized or all(train.traction for train in found.scenario.trains)
-    kept = "" if is_free else " Each train's batteries were kept as given."
-    return _certainty(found) + kept
+    return _certainty(found) + ("" if found.sized else batteries_kept(found.scenario))
 
 
 def _certainty(found: Rollout) -> str:
@@ -155,7 +158,7 @@ def rollout_in_report(found: Rollout) -> Iterator[Section]:
 
 
 def stage_name(found: Rollout, at: int) -> str:
-    return f"Stage {at + 1}, year {found.stages[at].year}"
+    return f"Stage {at + 1}, {_when(found, found.stages[at])}"
 
 
 def stage_section(found: Rollout, at: int) -> Section:
@@ -262,7 +265,7 @@ def _trains(found: Rollout) -> Section:
         for name in sorted(stage.trains, key=lambda name: -_return_on(found, stage, parts[name])):
             capital = sum(parts[name].capital(prices.in_year(stage.year)).values())
             why = _why_converted(found, stage, trains.pop(name), parts[name])
-            rows.append((name, f"Year {stage.year}", f"{capital:,.1f}", why))
+            rows.append((name, _when(found, stage).capitalize(), f"{capital:,.1f}", why))
     rows += [(name, "Stays diesel", "", _why_not(found, name)) for name in trains]
     lead = (
         "Trains are chosen together, since they share sites. A train's capital is its own sets and "

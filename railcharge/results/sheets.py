@@ -142,10 +142,11 @@ def stops_in_terminal(scenario: Scenario, plan: Plan) -> Iterator[Section]:
     if runs and times.on_clock:
         frame = working_timetable(working, runs, brief=True).drop(columns=_CHARGES, errors="ignore")
         # A line has no room for more.
-        stands = [(run.train, stop) for run in runs for stop, _, _ in run.stands]
-        frame["Train"] = [train for train, _ in stands]
+        stands = [(run, stop) for run in runs for stop, _, _ in run.stands]
+        frame["Train"] = [run.train for run, _ in stands]
         frame["Work"] = [
-            "; ".join(_services(stop)) or "wait" * bool(stop.wait) for _, stop in stands
+            "; ".join(_services(stop)) or _crew_text(run, stop) or "wait" * bool(stop.wait)
+            for run, stop in stands
         ]
         yield Section("Stops", lead + _days_note(times), frame.drop(columns="Late out (min)"))
     elif rows := [
@@ -174,6 +175,10 @@ def _service_text(stop: TrainStop, times: Times) -> str:
     return "; ".join(f"{what} for {times.duration(h)}" for what, h in _services(stop).items())
 
 
+def _crew_text(run: WorkingRun, stop: TrainStop) -> str:
+    return "change crew" * run.changes_crew(stop)
+
+
 def _days_note(times: Times) -> str:
     return " +1 is the day after the first." if times.on_clock and not times.names_days else ""
 
@@ -190,7 +195,7 @@ def _timing_cells(times: Times, run: WorkingRun, timing: Timing) -> _Row:
     comes = stop is not run.planned.stops[0]
     goes = stop is not run.planned.stops[-1] or stop.depart > stop.arrive
     wait = f"wait {times.duration(stop.wait)}" if stop.wait else ""
-    work = "; ".join(filter(None, (wait, _service_text(stop, times))))
+    work = "; ".join(filter(None, (wait, _crew_text(run, stop), _service_text(stop, times))))
     return {
         "Place": stop.station,
         f"Booked arrive{times.unit}": times.cell(booked_arrive) if comes else None,

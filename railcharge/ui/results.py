@@ -35,7 +35,7 @@ def start_analysis(page: str) -> str:
         show_needs(VIEWS[view])
     show_tabs(view)
     if state.document().unfinished and view != "study":
-        st.warning("The Route page has edits that are not valid yet. They are left out here.")
+        st.warning("Some edits are not valid yet, and are left out here. Route lists them.")
     return view
 
 

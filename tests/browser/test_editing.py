@@ -76,6 +76,15 @@ def test_each_topic_of_the_editors_fits_a_laptop(site, title):
             assert spare_px >= 0, topic
 
 
+def test_a_block_pasted_into_a_new_rows_open_cell_fills_rows(site, inland):
+    steps.click_row(inland, "stations", len(INLAND.stations))
+    expect(inland.locator(steps.CELL_EDITOR)).to_be_focused()
+    steps.paste(inland, "Ilfracombe\t950\nWinton\t1080\n")
+    see(inland, "Added 2 stations")
+    added = site.saved()["Inland"].stations[-2:]
+    assert [(each.name, each.km) for each in added] == [("Ilfracombe", 950), ("Winton", 1080)]
+
+
 def test_a_via_is_not_moved_when_its_station_is_deleted(site, inland):
     open_tab(inland, "Trains", "trains")
     steps.show_columns(inland, "Route and times")

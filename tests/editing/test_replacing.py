@@ -92,5 +92,9 @@ def test_columns_left_out_are_offered_only_for_what_is_missing():
     assert offered("station,km,cost,Zeta\nA,0,,\nB,9,3,4.5") == {}
     assert offered("station,Zeta,cost\nA,0,\nB,9,3") == {"km": ["Zeta"]}
     assert offered("Alpha,Beta,km,cost\nA,C,0,\nB,D,9,3") == {"name": ["Alpha", "Beta"]}
+    hills = "station,km,cost,elevation_m\nA,0,,0\nB,9,3,40"
+    assert offered(hills, "train,batteries,Trailing tons\nOre,2,6500") == {
+        "tonnes": ["Trailing tons"]
+    }
     trains = "train,battery_kwh,kwh_per_km,speed_kmh,Zeta\nOre,5000,30,80,4"
     assert offered("station,km,cost\nA,0,\nB,9,3", trains) == {"batteries": ["Zeta"]}

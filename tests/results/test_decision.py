@@ -143,6 +143,16 @@ def test_the_inputs_name_each_range_in_words():
     assert ranges["Setup cost"] == ["90%", "100%", "150%"]
 
 
+def test_the_first_page_says_what_its_answer_rests_on():
+    """Two batteries need no station, and with no mass given they take no more energy."""
+    scenario = corridor(middle={"cost": 9})
+    said = words(first_page(plan_report(scenario)))
+    assert "“T” uses the same energy with any batteries" in said
+    assert "The Plan page says: Build 1 station (B)" in said and said.count("Bear in mind") == 1
+    for kind in ("the business case", "the roll-out"):
+        assert "batteries were kept as given" in words(first_page(REPORTS[kind]()))
+
+
 @pytest.mark.parametrize("kind", REPORTS)
 def test_it_is_dated_and_has_no_solvers_word(kind):
     before = date.today()

@@ -14,7 +14,7 @@ from railcharge.charts.schedules.charge_curves import charge_curve
 from railcharge.files.summary import headline
 from railcharge.model.decisions import Service
 from railcharge.model.energy import energy_json, train_energies
-from railcharge.model.validate import with_settings
+from railcharge.model.validate import validate, with_settings
 from railcharge.operations.equipment import purchases
 from railcharge.operations.working import Working
 from railcharge.results.assumptions import assumptions, premises
@@ -153,3 +153,17 @@ def test_the_timeline_charges_at_the_power_that_the_plan_allows():
     )
     assert charge.points[-1][1] == approx(4500 / 7000)
     assert railcharge.tables(scenario, plan)["Built stations"]["Consists charged"].tolist() == [1]
+
+
+def test_a_crew_change_that_takes_no_time_is_in_the_working_timetable():
+    data = level(DIESELS, MIXED).to_dict()
+    data["stations"][1]["crew_change"], data["trains"][0]["crew_hours"] = True, 12
+    scenario = validate(data)
+    timetable = railcharge.tables(scenario, planned(scenario, MIXED, {2: 5000 * 0.88}))[
+        "Working timetable"
+    ]
+    assert timetable[["Place", "Work"]].to_numpy().tolist() == [
+        ["A", ""],
+        ["B", "Change crew"],
+        ["C", ""],
+    ]

@@ -56,7 +56,10 @@ def offer_fields(sheet: Sheet) -> None:
     free = [each for each in HEADER_COLUMNS[sheet.table].values() if not _giver(sheet, each.name)]
     for at in _open_columns(sheet):
         title, cells = sheet.title(at), sheet.first_cells(at)
-        near = [each.heading.column for each in near_headings(title, sheet.table)]
+        nears = near_headings(title, sheet.table)
+        near = [each.heading.column for each in nears]
+        # A header that plainly names a mass is not offered for a speed.
+        kinds = {each.heading.column.family for each in nears if each.is_close}
         is_figures = all(map(written_number, cells))
         sheet.account.columns[at].could_be = tuple(
             column.name
@@ -65,6 +68,7 @@ def offer_fields(sheet: Sheet) -> None:
             and column is not None
             and cells
             and (column in near or column.is_numeric == is_figures)
+            and (column in near or not kinds or column.family in kinds)
             and all(reads(cell, heading_as(title, column)) for cell in cells[:6])
         )
 

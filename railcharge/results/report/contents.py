@@ -13,13 +13,13 @@ from railcharge.files.summary import certainty, headline
 from railcharge.model.money.cash_flow import prices_of
 from railcharge.model.plan import Plan
 from railcharge.model.scenario import Scenario
-from railcharge.results.batteries import sizing_in_report
+from railcharge.results.batteries import batteries_kept, sizing_in_report
 from railcharge.results.business_case import case_in_report, key_figures, what_weights_lose
 from railcharge.results.options import TITLE, options_frame, options_headline, options_in_report
 from railcharge.results.plan import NOTES, outline_sections, sections, workings
 from railcharge.results.prices import CASH_FLOW, has_prices, price_cautions, prices_section
 from railcharge.results.recommendation import plan_cover, to_build
-from railcharge.results.report.decision import Decision, proven_range
+from railcharge.results.report.decision import BEAR_IN_MIND, Decision, proven_range
 from railcharge.results.report.page import sections_html
 from railcharge.results.report.sums import Sums
 from railcharge.results.rollout import rollout_in_report
@@ -98,7 +98,8 @@ def rollout_html(found: Rollout, cover: Cover, every: list[Section]) -> str:
         how = Section("How the roll-out was chosen", lines=[cover.certainty], part="Assumptions")
         unit = found.scenario.units.cost_unit
         proven = proven_range(found.value, found.bound, unit) if found.aim == "npv" else ""
-        cover, every = replace(cover, certainty=proven), [*every, how]
+        scope = "It keeps to the budgets." + batteries_kept(found.scenario) * (not found.sized)
+        cover, every = replace(cover, certainty=f"{scope} {proven}"), [*every, how]
     if converts := bool(found.stages and found.case.operation.trains):
         sums, figures = (
             Sums(found.scenario, found.case),
@@ -131,7 +132,7 @@ def _at_default_prices(
     said = "No prices were given, so there is no NPV, and the trains' batteries are not costed."
     if table or rollout:
         said = "No prices were given. Any NPV in this report rests on default prices."
-        yield Section("Bear in mind", lines=[*price_cautions(scenario)], caution=True)
+        yield Section(BEAR_IN_MIND, lines=[*price_cautions(scenario)], caution=True)
         yield prices_section(prices_of(scenario), scenario.units)
     yield Section("Against diesel", said, part="Recommendation")
     if table:
@@ -165,7 +166,9 @@ def _decision_html(
         lines = [line for line in section.lines if line not in said]
         if section.part == "Recommendation" and section.frame is None:
             every.append(replace(section, lines=()))
-        if lines or not section.caution:
+        if section.title == BEAR_IN_MIND:
+            every.append(section)
+        elif lines or not section.caution:
             part = "Assumptions" if section.title == NOTES else section.part
             kept = replace(section, lines=lines)
             every.append(_moved(kept, "Evidence" if part == "Recommendation" else part))
@@ -193,6 +196,12 @@ def _beside(scenario: Scenario, plan: Plan, table: OptionTable) -> Iterator[Sect
     which = (
         "From here on, the report shows this plan. For an option's route and schedules, open it "
         "on the page “Which way forward?”, and download its report."
+    )
+    where = f"It is not the option above, and is under “{_OWN_PLAN}”, with its schedules."
+    yield Section(
+        BEAR_IN_MIND,
+        lines=[f"The Plan page says: {headline(scenario, plan)} {where}"],
+        caution=True,
     )
     yield Section(_OWN_PLAN, lead, lines=[which, sureness])
     yield from to_build(scenario, plan)

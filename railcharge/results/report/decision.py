@@ -19,12 +19,14 @@ from railcharge.model.scenario import Scenario
 from railcharge.model.traction import traction_notes
 from railcharge.results import options as words
 from railcharge.results.assumptions import given_premises
+from railcharge.results.batteries import batteries_kept, weightless_batteries
 from railcharge.results.business_case import case_headline, chance_text, key_figures
 from railcharge.results.prices import costs_left_out, price_cautions
 from railcharge.results.report.sums import Sums
 from railcharge.results.section import Cover, Section
 from railcharge.results.wording import money
 
+BEAR_IN_MIND = "Bear in mind"
 _MOST_FIGURES = 5
 
 
@@ -37,7 +39,8 @@ class OptionRow(NamedTuple):
 class Decision:
     """``rows`` begin with diesel. No option has an NPV above ``ceiling``.
 
-    Those that are ``unfinished`` could be well above their figures.
+    Those that are ``unfinished`` could be well above their figures. ``scope`` says what was not
+    open to choice.
     """
 
     scenario: Scenario
@@ -45,6 +48,7 @@ class Decision:
     rows: list[OptionRow]
     ceiling: float | None
     unfinished: Sequence[str] = ()
+    scope: str = ""
 
     @classmethod
     def among(cls, table: OptionTable) -> "Decision":
@@ -68,7 +72,8 @@ class Decision:
             OptionRow(words.TITLES["diesel"], Option("diesel", 0.0)),
             OptionRow("This plan", Option("as_given", 0.0, appraisal)),
         ]
-        return cls(appraisal.scenario, case_headline(appraisal), rows, appraisal.bound)
+        scope = "Every train converts here." + batteries_kept(appraisal.scenario)
+        return cls(appraisal.scenario, case_headline(appraisal), rows, appraisal.bound, scope=scope)
 
     @property
     def recommended(self) -> OptionRow:
@@ -85,6 +90,7 @@ class Decision:
 
     def cover(self) -> Cover:
         sureness = proven_range(_npv(self.recommended), self.ceiling, self.scenario.units.cost_unit)
+        sureness = f"{self.scope} {sureness}".lstrip()
         if not (self.detailed and (case := self.detailed.option.case)):
             return Cover("Decision", self.headline, sureness)
         if self.ceiling is None and (own := self._own_ceiling()) is not None:
@@ -109,12 +115,13 @@ class Decision:
                 cautions.append(f"Without the grant, the NPV is {npv}.")
             cautions += costs_left_out(found.scenario, found.plan)
             cautions += traction_notes(found.scenario, found.plan)
+            cautions += weightless_batteries(self.scenario, found.scenario.trains)
         if self.unfinished:
             cautions.append(f"More time may find better for {joined(self.unfinished)}.")
         if self.scenario.stages:
             cautions.append("Each option is bought at once. Only the roll-out keeps to budgets.")
         if cautions:
-            yield Section("Bear in mind", lines=cautions, caution=True)
+            yield Section(BEAR_IN_MIND, lines=cautions, caution=True)
 
     @property
     def _sums(self) -> Sums:

@@ -59,9 +59,16 @@ def sections_html(
         plotly_js=plotly_script(),
         width_px=WIDTH_PX,
         landscape_px=LANDSCAPE_PX[0],
-        cautions=[section for section in every if section.caution],
+        cautions=_cautions(every),
         parts={part: _chapters(details, part) for part in get_args(Part)},
     )
+
+
+def _cautions(every: list[Section]) -> dict[str, list[str]]:
+    by_title: dict[str, list[str]] = {}
+    for section in (each for each in every if each.caution):
+        by_title.setdefault(section.title, []).extend(section.lines)
+    return by_title
 
 
 def _chapters(every: list[Section], part: Part) -> list[list[Section]]:

@@ -43,6 +43,23 @@ if (!window.railchargeEditors) {{
     held = null
     setTimeout(() => pressed.click(), REPORTED_MS)
   }})
+  // A click on the last row opens its cell, which would take a whole block as one text.
+  listen("paste", event => {{
+    const cell = event.target.closest(".gdg-clip-region")
+    const text = event.clipboardData.getData("text")
+    if (!cell || !/[\\t\\n]/.test(text.trim())) return
+    event.stopPropagation()
+    event.preventDefault()
+    event.target.dispatchEvent(new KeyboardEvent("keydown", {{key: "Escape", bubbles: true}}))
+    const clipboardData = new DataTransfer()
+    clipboardData.setData("text/plain", text)
+    const again = new ClipboardEvent("paste", {{clipboardData, bubbles: true}})
+    let frames = 0
+    const toTheGrid = () => cell.isConnected || !document.activeElement.closest("canvas")
+      ? ++frames < 120 && requestAnimationFrame(toTheGrid)
+      : document.activeElement.dispatchEvent(again)
+    toTheGrid()
+  }})
   const isTyping = () =>
     document.querySelector('#portal .gdg-clip-region, [data-testid="stPopoverBody"] input:focus')
     || (document.hasFocus() && document.activeElement.closest('[data-testid="stDataFrame"]')
