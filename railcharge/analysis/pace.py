@@ -35,8 +35,8 @@ def _load_if_cached() -> None:
 
 def time_limit_after(last: Plan | None) -> float:
     """A good plan comes early. Where the last proof did not come at all, the next may not."""
-    if last and last.period_hours and not last.proven:
-        return _TIMETABLE_SECONDS
+    if last and last.period_hours:
+        return HURRIED_SECONDS if last.proven else _TIMETABLE_SECONDS
     return HURRIED_SECONDS if last and last.stop_reason == "time_limit" else Options.time_limit
 
 
