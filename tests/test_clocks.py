@@ -5,8 +5,6 @@ import sys
 from functools import partial
 from importlib.util import find_spec
 
-import pytest
-
 from benchmarks.instances import few_chargers
 from railcharge.jobs.job import Job
 from railcharge.solvers.options import Options
@@ -28,13 +26,22 @@ def test_time_stands_still_in_another_python_until_it_is_read():
     assert float(said) == clocks._SECONDS_A_LOOK
 
 
-@pytest.mark.parametrize(("algorithm", "seconds"), [("auto", 0.05), ("pla", 0.3)])
-def test_a_solve_that_is_cut_short_ends_at_the_same_point_in_a_worker(algorithm, seconds):
-    call = partial(
-        solve,
-        few_chargers(2, places=7, trains=1, seed=1),
-        Options(algorithm, seconds, 0, soc_cells=4),
-    )
+def test_a_solve_that_is_cut_short_ends_at_the_same_point_in_a_worker():
+    call = partial(solve, few_chargers(2, places=7, trains=1, seed=1), Options("auto", 0.05, 0))
     here, there = call(report=lambda _: None), Job(call).result()
     assert here.stop_reason == "time_limit"
     assert here.to_dict() == there.to_dict()
+
+
+def test_cbc_is_cut_short_at_the_same_point_each_time():
+    """In fresh processes, as its search depends on what it has solved before."""
+    program = (
+        "from benchmarks.instances import few_chargers; from railcharge.solvers.solve import *;"
+        "line = few_chargers(2, places=7, trains=1, seed=1);"
+        "print(solve(line, Options('pla', 0.3, 0, soc_cells=4)).to_dict())"
+    )
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", program], cwd=ROOT) for _ in "12"
+    )
+    assert b"time_limit" in first
+    assert first == second
