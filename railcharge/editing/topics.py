@@ -18,15 +18,15 @@ TOPICS = {
         "Loops and crews": "loop_m loops crew_change",
     },
     "trains": {
-        "Traction": "traction traction_today batteries battery_kwh tonnes return_tonnes power_kw "
+        "Traction": "traction traction_today batteries battery_kwh tonnes return_tonnes "
         "kwh_per_km speed_kmh",
         "Route and times": "origin via destination timetable runs depart_hour",
         "Load": "trailing_tonnes return_trailing_tonnes length_m rolling_n_per_tonne drag_area_m2",
-        "Efficiency": "efficiency regeneration auxiliary_kw energy_factor",
+        "Power": "power_kw efficiency regeneration auxiliary_kw",
         "Battery": "reserve taper_soc start_soc battery_tonnes",
         "Limits": "max_delay_hours turnaround_hours crew_hours",
         "Fleet": "trips_per_year sets conversion_cost must_convert",
-        "Fuel": "diesel_litres_per_km diesel_litres_per_1000_gtk",
+        "Fuel and energy": "energy_factor diesel_litres_per_km diesel_litres_per_1000_gtk",
     },
 }
 

@@ -60,14 +60,19 @@ def test_an_edit_outlasts_a_click_elsewhere_that_comes_at_once(site, inland, rol
     assert site.saved()["Inland"].stations[2].cost == 7
 
 
-@pytest.mark.parametrize("title", ["The paper's example", "Melbourne to Brisbane"])
-def test_each_topic_of_the_editors_fits_a_laptop(site, title):
+@pytest.mark.parametrize(
+    ("title", "every_field"), [("The paper's example", True), ("Melbourne to Brisbane", False)]
+)
+def test_each_topic_of_the_editors_fits_a_laptop(site, title, every_field):
     site.save(scenario := load_example(title))
     page = site.open("route")
+    if every_field:
+        page.get_by_text("All inputs", exact=True).click()
+        expect(page.get_by_role("tab", name="Wires")).to_be_visible()
     page.set_viewport_size({"width": 1280, "height": 768})
     for table in TOPICS:
         open_tab(page, table.capitalize(), table)
-        *topics, _ = fields_by_topic(draft_of(scenario), table, every_field=False)
+        *topics, _ = fields_by_topic(draft_of(scenario), table, every_field)
         for topic in topics:
             steps.show_columns(page, topic)
             spare_px = page.locator(f'[class*="st-key-{table}-"] .dvn-scroller').evaluate(

@@ -184,3 +184,11 @@ def test_a_stored_plan_in_money_opens_whole_and_still_means_the_same():
     # It lists no supply, so its 5,000 kW of demand were billed at the battery, and not the meter.
     more = 5000 * (1 / 0.9 - 1) * 50 * sum(1.07**-year for year in range(1, 21)) / 1e6
     assert railcharge.solve(scenario).npv == approx(plan.npv - more, abs=2e-4 * plan.objective)
+
+
+def test_a_stored_plan_keeps_the_limits_that_would_do():
+    """400 km at 50 km/h takes a crew 8 h."""
+    path = STORED.parent / "format-1-raised-limits" / "plan.json"
+    plan = read_plan(path)
+    assert holds(plan.to_dict(), json.loads(path.read_text(encoding="utf-8")))
+    assert [(each.field, each.would_do) for each in plan.raised_limits] == [("crew_hours", 8)]

@@ -19,7 +19,7 @@ from railcharge.ui.tables import column_px
 
 ROWS_AT_ONCE = 5_000
 _WIDEST_NAME_PX, _ROOMY_NAME = 220, "A new station"
-_WIDEST_TRACTION_PX, _ROOMY_TRACTION = 500, "2 Diesel + 1 Battery or 3-5 Battery"
+_WIDEST_TRACTION_PX, _ROOMY_TRACTION = 500, "2 Diesel + 1 Battery"
 
 
 def rows_view(table: str, first_row: int, fields: Sequence[str], draft: Draft) -> TableView:
