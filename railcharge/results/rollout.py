@@ -209,7 +209,7 @@ def _from_and_to(move: Move) -> str:
 def _budgets(found: Rollout) -> Section:
     unit, left, rows = found.scenario.settings.cost_unit, 0.0, []
     for number, stage in enumerate(found.stages, start=1):
-        left += stage.budget - stage.spent
+        left += round(stage.budget, 2) - round(stage.spent, 2)  # so that it adds up as printed
         wires = stretch_names(found.scenario, stage.wires)
         trains = {name: name for name in stage.trains}
         trains |= {m.train: f"{m.train} (to {choice_text(m.traction)})" for m in stage.traction}

@@ -130,10 +130,20 @@ def test_a_roll_out_has_its_npv_line_by_line_with_capital_discounted():
     page = first_page(money_file(rollout_result(found), ".html"))
     lines = {name: Decimal(x) for name, (x,) in tables(page)["Net present value (NPV)"].items()}
     discount = (1 + found.case.prices.discount_rate) ** 2
-    assert float(lines["Capital"]) == pytest.approx(-found.stages[0].spent / discount, abs=0.005)
+    assert float(lines["Capital, discounted"]) == pytest.approx(
+        -found.stages[0].spent / discount, abs=0.005
+    )
     assert lines.pop("NPV") == sum(lines.values())
     assert "What it most depends on" in tables(page)
     assert "IRR" in words(page) and "the chance of beating diesel" in words(page)
+
+
+def test_what_a_stage_carries_over_adds_up_as_printed():
+    """It spends 0.004 more than is printed, and has 0.004 less."""
+    scenario = corridor(middle={"cost": 2.004}, stages=[{"year": 0, "budget": 8.996}])
+    page = first_page(money_file(rollout_result(rollout(scenario)), ".html"))
+    budget, spent, carried = map(Decimal, tables(page)["Stages"]["1"][1:4])
+    assert spent > 2 and budget - spent == carried
 
 
 def test_the_inputs_name_each_range_in_words():

@@ -65,7 +65,8 @@ class Sums:
         lines = rounded_to_add_up(values, round(case.npv, self._decimals) - capital, self._decimals)
         years, rate = counted(case.prices.years, "year"), 100 * case.prices.discount_rate
         over = f"Over {years}, discounted at {rate:.4g}%"
-        return self._sum("Net present value (NPV)", over, lines | {"Capital": capital}, "NPV")
+        name = "Capital, discounted" if any(year for year, _ in case.phases) else "Capital"
+        return self._sum("Net present value (NPV)", over, lines | {name: capital}, "NPV")
 
     def _sum(self, title: str, heading: str, lines: Mapping[str, float], total: str) -> Section:
         rows = [(name, self.text(x)) for name, x in [*lines.items(), (total, sum(lines.values()))]]
