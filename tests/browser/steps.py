@@ -158,6 +158,13 @@ def open_tab(page, title, table):
     settle(page)
 
 
+def show_all_inputs(page):
+    """The tabs move as the others come, so a click must wait for them."""
+    page.get_by_text("All inputs", exact=True).click()
+    expect(page.get_by_role("tab", name="Outlook")).to_be_attached()
+    settle(page)
+
+
 def show_columns(page, topic):
     page.get_by_role("radio", name=topic, exact=True).click()
     expect(page.locator(f'[class*="-{topic.replace(" ", "-")}-"] canvas').first).to_be_visible()

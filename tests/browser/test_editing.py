@@ -67,8 +67,7 @@ def test_each_topic_of_the_editors_fits_a_laptop(site, title, every_field):
     site.save(scenario := load_example(title))
     page = site.open("route")
     if every_field:
-        page.get_by_text("All inputs", exact=True).click()
-        expect(page.get_by_role("tab", name="Wires")).to_be_visible()
+        steps.show_all_inputs(page)
     page.set_viewport_size({"width": 1280, "height": 768})
     for table in TOPICS:
         open_tab(page, table.capitalize(), table)

@@ -30,7 +30,7 @@ def test_places_picked_on_the_map_and_by_name_and_then_terrain(site):
     see(page, "Route: Port to Mine")
     settle(page)
 
-    page.get_by_text("All inputs", exact=True).click()
+    steps.show_all_inputs(page)
     steps.open_tab(page, "Profile", "profile")
     press_button(page, "Add terrain")
     upload(page, geotiff(lambda km: 400 + 5 * km, 20))

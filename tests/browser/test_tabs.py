@@ -98,7 +98,7 @@ def test_another_tab_moves_neither_the_editor_nor_a_half_typed_cell(site):
     set_cell(second, "stations", 2, COST, "6")
     see(second, "from 20 to 6")
     steps.open_tab(second, "Trains", "trains")
-    second.get_by_text("All inputs", exact=True).click()
+    steps.show_all_inputs(second)
     steps.open_tab(second, "Wires", "wires")
     press_button(second, "Add a wire")
     for label, text in {"Wire": "W", "From": "Start", "To": "Site 1", "Cost": "9"}.items():

@@ -13,7 +13,7 @@ def test_from_a_track_and_two_masses_to_the_chart_along_the_line(site):
     stations = [{"name": name, "km": km, "cost": 10} for name, km in posts.items()]
     site.save(validate({"name": "Ore", "stations": stations}))
     page = site.open("route")
-    page.get_by_text("All inputs", exact=True).click()
+    steps.show_all_inputs(page)
     steps.open_tab(page, "Profile", "profile")
     track = north(300, 50, height=lambda km: 2 * km)
     track[:, 2] += np.random.default_rng(0).normal(0, 5, len(track))
