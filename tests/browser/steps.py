@@ -74,6 +74,7 @@ def go_to(page, title):
         for view in entry.views.values()
         if title in (entry.title, view.title)
     )
+    settle(page)  # a run that is still under way could take the click back
     follow("pages", entry.title, first := entry.views[entry.name])
     if view != first:
         follow("views", view.title, view)
@@ -86,6 +87,11 @@ def download(page, button, folder):
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
+
+
+def chart(page, key):
+    """While the page is redrawn, the chart from before stands beside it."""
+    return page.locator(f'.st-key-{key}:not([data-stale="true"])')
 
 
 def grid(page, table):

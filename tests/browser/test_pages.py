@@ -1,11 +1,13 @@
 """Every page opens by its own link. CI runs this file against the installed wheel too."""
 
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 from railcharge.ui.contents import PAGES
+from tests.browser import steps
 from tests.browser.steps import choose, go_to, open_example, see, settle
 from tests.scenarios import example
 
@@ -39,6 +41,7 @@ def test_an_old_link_keeps_its_query_and_back_returns_to_a_tab(site):
     site.save(example().model_copy(update={"name": "Zulu"}))
     page = site.open(f"late_trains?scenario={wanted}&from=mail")
     expect(page).to_have_title("What if trains run late? · Alpha")
+    expect(page).to_have_url(re.compile(r"/resilience\?.*view="))
     link = urlsplit(page.url)
     query = {"scenario": [wanted], "from": ["mail"], "view": ["late_trains"]}
     assert (link.path, parse_qs(link.query)) == ("/resilience", query)
@@ -55,7 +58,7 @@ def test_the_examples_map_and_theme_are_there(site):
     expect(download).to_have_css("background-color", "rgb(0, 122, 90)")
     open_example(page, "Sydney to Perth")
     see(page, "Build 6 stations")
-    route_map = page.locator(".st-key-map")
+    route_map = steps.chart(page, "map")
     expect(route_map.get_by_text("Kalgoorlie")).to_be_visible()
     expect(route_map.locator("path.js-fill")).to_have_count(1)
 

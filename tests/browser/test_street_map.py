@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 from railcharge.files.examples import load_example
+from tests.browser import steps
 from tests.browser.steps import see, settle
 from tests.waiting import until
 
@@ -56,7 +57,7 @@ def test_the_route_is_drawn_over_tiles_only_once_they_are_asked_for(server, page
     page.get_by_text("Street map").click()
 
     def shows_route_over_tiles():
-        shot = page.locator(".st-key-map .maplibregl-canvas").screenshot()
+        shot = steps.chart(page, "map").locator(".maplibregl-canvas").screenshot()
         picture = Image.open(io.BytesIO(shot)).convert("RGB")
         counts = {colour: count for count, colour in picture.getcolors(10**7)}
         greens = sum(count for (red, green, _), count in counts.items() if green > red + 100)

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from railcharge.files.examples import EXAMPLES
+from tests.browser import steps
 from tests.browser.steps import choose, download, go_to, press_button, see, settle
 from tests.scenarios import fixed_study
 
@@ -42,7 +43,7 @@ def plan(page, *, timetabled=False):
     go_to(page, "Plan")
     sentence = answer(page, "Build ")
     for chart in ("map", "period" if timetabled else "timeline"):
-        expect(page.locator(f".st-key-{chart}")).to_be_in_viewport(ratio=0.1)
+        expect(steps.chart(page, chart)).to_be_in_viewport(ratio=0.1)
     return sentence
 
 

@@ -11,6 +11,7 @@ from railcharge.analysis.sites import with_status
 from railcharge.editing.draft import draft_of
 from railcharge.model.validate import with_settings
 from railcharge.workspace.workspace import Workspace
+from tests.browser import steps
 from tests.browser.legibility import overprinted
 from tests.browser.steps import choose, download, go_to, press_button, see, settle
 from tests.scenarios import ROOT, example, line
@@ -28,7 +29,7 @@ NARROW = line(
 
 def click_point(page, chart, place):
     settle(page)
-    page.locator(f".st-key-{chart} .trace").first.locator(".point").nth(place).click(force=True)
+    steps.chart(page, chart).locator(".trace").first.locator(".point").nth(place).click(force=True)
 
 
 def test_a_corner_opens_as_itself_whatever_plan_is_set_to_and_can_be_kept(site):
@@ -144,8 +145,8 @@ def sydney_to_perth_plan(site, **viewport):
 def test_names_do_not_overprint_on_a_phone(site):
     page = sydney_to_perth_plan(site, width=390, height=844)
     for chart in ("map", "timeline"):
-        assert until(lambda chart=chart: not overprinted(page.locator(f".st-key-{chart}")))
-    expect(page.locator(".st-key-timeline .modebar")).to_be_hidden()
+        assert until(lambda chart=chart: not overprinted(steps.chart(page, chart)))
+    expect(steps.chart(page, "timeline").locator(".modebar")).to_be_hidden()
 
 
 def test_a_ticked_row_and_a_margins_bar_open_too(site):
@@ -160,8 +161,8 @@ def test_a_ticked_row_and_a_margins_bar_open_too(site):
     press_button(page, "Back to the scenario's own plan")
     see(page, "Losing B strands 1 train")
     see(page, "20.0% more energy a km")
-    page.locator(".st-key-margins").hover()
-    page.locator(".st-key-margins .modebar-btn").first.click(
+    steps.chart(page, "margins").hover()
+    steps.chart(page, "margins").locator(".modebar-btn").first.click(
         trial=True
     )  # the toolbar is within reach
     click_point(page, "margins", 0)
@@ -171,5 +172,5 @@ def test_a_ticked_row_and_a_margins_bar_open_too(site):
 
 def test_a_line_across_the_continent_has_its_timeline_on_a_laptops_first_screen(site):
     page = sydney_to_perth_plan(site, width=1280, height=800)
-    expect(page.locator(".st-key-map")).to_be_in_viewport(ratio=0.99)
-    expect(page.locator(".st-key-timeline").get_by_text("Consist 3").first).to_be_in_viewport()
+    expect(steps.chart(page, "map")).to_be_in_viewport(ratio=0.99)
+    expect(steps.chart(page, "timeline").get_by_text("Consist 3").first).to_be_in_viewport()
