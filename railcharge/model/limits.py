@@ -91,6 +91,8 @@ def limits_of(scenario: Scenario) -> Iterator[Limit]:
 def kept_by(plan: Plan, scenario: Scenario, limit: Limit) -> float:
     """A value of the limit that this plan keeps."""
     record, needs = getattr(scenario, limit.table)[limit.row], [0.0]
+    is_crews = limit.field == "crew_hours"
+    shifts = build_problem(as_planned(scenario, plan)).trips[limit.row].shifts if is_crews else ()
     for run in plan.trains:
         stops = run.stops
         if limit.field == "loops":
@@ -108,9 +110,8 @@ def kept_by(plan: Plan, scenario: Scenario, limit: Limit) -> float:
             )
         elif limit.field == "max_delay_hours" and run.name == record.name:
             needs.append(run.delay_hours)
-        elif limit.field == "crew_hours" and run.name == record.name:
-            trip = build_problem(as_planned(scenario, plan)).trips[limit.row]
-            needs += (stops.arrive[last] - stops.depart[first] for first, last, _ in trip.shifts)
+        elif is_crews and run.name == record.name:
+            needs += (stops.arrive[last] - stops.depart[first] for first, last, _ in shifts)
     if limit.field == "grid_kw":
         needs += (own.connection_kw for own in plan.supply or () if own.station == record.name)
     return limit.rounded_up(float(max(needs)))

@@ -108,17 +108,16 @@ def batteries_kept(scenario: Scenario) -> str:
     return "" if is_free else " Each train's batteries were kept as given."
 
 
+def other_batteries(scenario: Scenario, trains: Iterable[Train]) -> list[tuple[Train, Train]]:
+    """Those of ``trains`` that carry other batteries than the scenario's, as given and as now."""
+    given = {train.name: train for train in scenario.trains if not train.traction}
+    pairs = ((given[new.name], new) for new in trains if new.name in given)
+    return [(old, new) for old, new in pairs if batteries_text(old) != batteries_text(new)]
+
+
 def weightless_batteries(scenario: Scenario, trains: Iterable[Train]) -> Iterator[str]:
-    """Of those ``trains`` that carry other batteries than the scenario's, at the same mass."""
-    given = {train.name: train for train in scenario.trains}
-    names = [
-        f"“{new.name}”"
-        for new in trains
-        if not (old := given[new.name]).traction
-        and batteries_text(old) != batteries_text(new)
-        and old.tonnes == new.tonnes
-    ]
-    if names:
+    changes = other_batteries(scenario, trains)
+    if names := [f"“{new.name}”" for old, new in changes if old.tonnes == new.tonnes]:
         yield (
             f"{listed(names)} {agreeing(names, 'uses', 'use')} the same energy with any batteries. "
             "Give the train's mass and the battery's for that to count."

@@ -17,7 +17,12 @@ from railcharge.model.plan import gap_in_money
 from railcharge.model.runs import hauled_trains
 from railcharge.model.scenario import Scenario
 from railcharge.model.traction import has_traction
-from railcharge.results.batteries import among_sizes, batteries_text, weightless_batteries
+from railcharge.results.batteries import (
+    among_sizes,
+    batteries_text,
+    other_batteries,
+    weightless_batteries,
+)
 from railcharge.results.business_case import chance_text
 from railcharge.results.fleet import locomotives_added
 from railcharge.results.prices import (
@@ -73,10 +78,9 @@ def options_headline(table: OptionTable) -> str:
     which = f"“{best.trains[0].name}”" if converted == 1 else which
     built = what_is_built(best.appraisal.scenario, best.appraisal.plan) or "nothing"
     to = {batteries_text(train) for train in best.trains}
-    given = {train.name: batteries_text(train) for train in scenario.trains if not train.traction}
     if len(to) == 1:
         which += f" to {to.pop()}"
-    elif any(given.get(t.name) not in (None, batteries_text(t)) for t in best.trains):
+    elif other_batteries(scenario, best.trains):
         which += ", with other batteries than were given"
     return (
         f"The best option beats diesel by {money(best.npv or 0.0, unit)} over {years}: convert "

@@ -6,6 +6,7 @@ It is for a board, so it has none of a solver's words, and its columns add up as
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
@@ -123,7 +124,7 @@ class Decision:
         if cautions:
             yield Section(BEAR_IN_MIND, lines=cautions, caution=True)
 
-    @property
+    @cached_property
     def _sums(self) -> Sums:
         if (found := self.appraisal) and found.case:
             return Sums(found.scenario, found.case)

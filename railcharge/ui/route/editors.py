@@ -9,7 +9,7 @@ import streamlit as st
 from railcharge.editing.draft import SET_ASIDE, Draft, editor_text, names, row_label, shown_columns
 from railcharge.editing.idle import CHARGING_FIELDS, has_any, has_masses, is_in_money, unused_fields
 from railcharge.editing.tables import Edits, edit_table
-from railcharge.editing.topics import ALL, fields_by_topic
+from railcharge.editing.topics import ALL, TOPICS, fields_by_topic
 from railcharge.editing.track import (
     is_out_of_order,
     link_the_line,
@@ -38,6 +38,7 @@ from railcharge.ui.route.presets import preset_popover
 from railcharge.ui.route.profile import show_profile
 from railcharge.ui.route.sheet import (
     OpenEditor,
+    TableView,
     catch_up_button,
     drawn_draft,
     redraw_sheet,
@@ -153,12 +154,17 @@ def show_table_editor(
             st.selectbox(label, starts, starts.index(start), lambda n: f"{n + 1:,}", key, width=200)
 
         first_row = choice(f"first of {table.name}", 0, pages, starts.__contains__)
-    topics = fields_by_topic(drawn_draft(), table.name, _shows_all())
-    topic = _chosen_topic(table, list(topics))
-    view = partial(rows_view, table.name, first_row, topics[topic])
+    by_topic = partial(fields_by_topic, table=table.name, every_field=_shows_all())
+    # It reads every row, so a table with no topics, such as a profile, waits for a new grid.
+    topics = by_topic(drawn_draft()) if table.name in TOPICS else {}
+    topic = _chosen_topic(table, list(topics)) if topics else ALL
+
+    def view(draft: Draft) -> TableView:
+        return rows_view(table.name, first_row, (topics or by_topic(draft))[topic], draft)
+
     sheet = show_sheet(f"{table.name}-{first_row}{layout}-{topic}{'-all' * _shows_all()}", view)
     with st.container(horizontal=True, vertical_alignment="center"):
-        add_row_popover(table, topics[ALL])
+        add_row_popover(table, topics.get(ALL) or list(sheet.view.columns))
         if beside:
             beside(sheet)
         st.caption(state.units().words(f"{about or table.help} {_ROWS_HELP}"))
@@ -170,8 +176,6 @@ def _chosen_topic(table: Table, titles: list[str]) -> str:
             "Columns", titles, default=title, required=True, key=key, label_visibility="collapsed"
         )
 
-    if titles == [ALL]:
-        return ALL
     return choice(f"columns of {table.name}", titles[0], draw, titles.__contains__)
 
 
